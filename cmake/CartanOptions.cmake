@@ -1,0 +1,11 @@
+option(CARTAN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CARTAN_NATIVE "Use this machine's vector width; turn off for a portable build" ON)
+option(CARTAN_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)

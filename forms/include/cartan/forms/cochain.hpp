@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include <cartan/forms/space.hpp>
+
+namespace cartan {
+
+namespace detail {
+/// A Cochain<k> whose k is known at run time. Copies share one Tpetra vector until one of them is written.
+class AnyCochain {
+ public:
+  /// Zero.
+  AnyCochain(std::shared_ptr<const Discretization> discretization, int k);
+
+  int k() const { return k_; }
+  const std::shared_ptr<const Discretization>& discretization() const { return discretization_; }
+
+  /// The Numbering::local coefficients. Ghosts equal their owners; whoever writes must keep them so.
+  const double* values() const;
+  double* mutable_values();
+
+  /// this = a * this + b * other. Throws Error if `other` belongs to another complex.
+  void combine(double a, double b, const AnyCochain& other);
+  /// NaN if any coefficient is NaN. Collective.
+  double max_abs() const;
+
+ private:
+  struct Storage;
+  std::shared_ptr<const Discretization> discretization_;
+  int k_;
+  std::shared_ptr<Storage> storage_;
+};
+}  // namespace detail
+
+/// A discrete k-form: its integrals over the k-cells of the Gauss-Lobatto sub-grid. It is a value type.
+template <int k>
+class Cochain {
+ public:
+  /// Zero. A cochain may take any value on the boundary, whichever subspace it is made from.
+  explicit Cochain(const Space<k>& space) : any_(space.any().discretization, k) {}
+  explicit Cochain(detail::AnyCochain any) : any_(std::move(any)) {}
+
+  Cochain& operator+=(const Cochain& other) { return combine(1, 1, other); }
+  Cochain& operator-=(const Cochain& other) { return combine(1, -1, other); }
+  Cochain& operator*=(double factor) { return combine(factor, 0, *this); }
+
+  friend Cochain operator+(Cochain a, const Cochain& b) { return a += b; }
+  friend Cochain operator-(Cochain a, const Cochain& b) { return a -= b; }
+  friend Cochain operator-(Cochain a) { return a *= -1; }
+  friend Cochain operator*(double factor, Cochain a) { return a *= factor; }
+  friend Cochain operator*(Cochain a, double factor) { return a *= factor; }
+  friend Cochain operator/(Cochain a, double divisor) { return a *= 1 / divisor; }
+
+  const detail::AnyCochain& any() const { return any_; }
+  detail::AnyCochain& any() { return any_; }
+
+ private:
+  Cochain& combine(double a, double b, const Cochain& other) {
+    any_.combine(a, b, other.any_);
+    return *this;
+  }
+
+  detail::AnyCochain any_;
+};
+
+/// The largest absolute coefficient. Collective.
+template <int k>
+double max_abs(const Cochain<k>& cochain) {
+  return cochain.any().max_abs();
+}
+
+}  // namespace cartan

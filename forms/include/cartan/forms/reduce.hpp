@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include <cartan/forms/cochain.hpp>
+#include <cartan/forms/field.hpp>
+
+namespace cartan {
+
+namespace detail {
+AnyCochain reduce(const AnySpace& space, const std::shared_ptr<const SamplerFactory>& field, double time);
+void set_trace(AnyCochain& cochain, const Boundary& boundary,
+               const std::shared_ptr<const SamplerFactory>& field, double time);
+}  // namespace detail
+
+/// The integrals of `field` over the k-cells of the sub-grid, by a rule fine enough that reduction commutes
+/// with d to round-off on resolved fields. The constrained coefficients of `space` are zero. Collective.
+template <int k>
+Cochain<k> reduce(const Space<k>& space, const Proxy<k>& field, double time = 0) {
+  return Cochain<k>(detail::reduce(space.any(), field.factory(), time));
+}
+
+/// Sets the coefficients in the closure of `boundary` to the reduction of `field`, which is evaluated on that
+/// boundary alone. Collective.
+template <int k>
+void set_trace(Cochain<k>& cochain, const Boundary& boundary, const Proxy<k>& field, double time = 0) {
+  static_assert(k < 3, "a 3-form has no trace");
+  detail::set_trace(cochain.any(), boundary, field.factory(), time);
+}
+
+}  // namespace cartan

@@ -1,0 +1,1 @@
+#include <cartan/forms/cochain.hpp>

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+namespace cartan::detail {
+
+int rank_of(MPI_Comm comm);
+int size_of(MPI_Comm comm);
+
+double sum_over(MPI_Comm comm, double value);
+std::int64_t sum_over(MPI_Comm comm, std::int64_t value);
+void sum_over(MPI_Comm comm, double* values, int count);
+double max_over(MPI_Comm comm, double value);
+double min_over(MPI_Comm comm, double value);
+bool any_over(MPI_Comm comm, bool value);
+
+/// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the error of the
+/// lowest such rank, as an InputError if it was one and as an Error otherwise.
+void collectively(MPI_Comm comm, const std::function<void()>& work);
+
+/// Writes one line to standard error, from rank 0.
+void report(MPI_Comm comm, const std::string& line);
+
+}  // namespace cartan::detail

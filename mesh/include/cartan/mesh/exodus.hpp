@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+
+#include <cartan/mesh/mesh.hpp>
+
+namespace cartan {
+
+/// Reads hexahedra, tetrahedra and wedges; each rank reads a slice. Throws InputError. Collective.
+Mesh read_exodus(const std::filesystem::path& file, const MeshOptions& options = {},
+                 MPI_Comm comm = MPI_COMM_WORLD);
+
+/// Writes the mesh as HEX8, or as HEX27 if it is curved, with its blocks and side sets. Collective.
+void write_exodus(const Mesh& mesh, const std::filesystem::path& file);
+
+}  // namespace cartan

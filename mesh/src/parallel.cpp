@@ -1,0 +1,74 @@
+#include <cartan/mesh/detail/parallel.hpp>
+
+#include <iostream>
+
+#include <cartan/mesh/error.hpp>
+
+namespace cartan::detail {
+namespace {
+
+template <class Value>
+Value combined(MPI_Comm comm, Value value, MPI_Datatype type, MPI_Op operation) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, comm);
+  return value;
+}
+
+}  // namespace
+
+int rank_of(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+double sum_over(MPI_Comm comm, double value) { return combined(comm, value, MPI_DOUBLE, MPI_SUM); }
+
+std::int64_t sum_over(MPI_Comm comm, std::int64_t value) {
+  return combined(comm, value, MPI_INT64_T, MPI_SUM);
+}
+
+void sum_over(MPI_Comm comm, double* values, int count) {
+  MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, comm);
+}
+
+double max_over(MPI_Comm comm, double value) { return combined(comm, value, MPI_DOUBLE, MPI_MAX); }
+
+double min_over(MPI_Comm comm, double value) { return combined(comm, value, MPI_DOUBLE, MPI_MIN); }
+
+bool any_over(MPI_Comm comm, bool value) { return combined(comm, value ? 1 : 0, MPI_INT, MPI_MAX) != 0; }
+
+void collectively(MPI_Comm comm, const std::function<void()>& work) {
+  const int ranks = size_of(comm);
+  int first_failed = ranks;
+  int bad_input = 0;
+  std::string message;
+  try {
+    work();
+  } catch (const std::exception& error) {
+    first_failed = rank_of(comm);
+    bad_input = dynamic_cast<const InputError*>(&error) != nullptr ? 1 : 0;
+    message = error.what();
+  }
+  first_failed = combined(comm, first_failed, MPI_INT, MPI_MIN);
+  if (first_failed == ranks) return;
+
+  int length = static_cast<int>(message.size());
+  MPI_Bcast(&bad_input, 1, MPI_INT, first_failed, comm);
+  MPI_Bcast(&length, 1, MPI_INT, first_failed, comm);
+  message.resize(length);
+  MPI_Bcast(message.data(), length, MPI_CHAR, first_failed, comm);
+  if (bad_input != 0) throw InputError(message);
+  throw Error(message);
+}
+
+void report(MPI_Comm comm, const std::string& line) {
+  if (rank_of(comm) == 0) std::cerr << line + '\n';
+}
+
+}  // namespace cartan::detail

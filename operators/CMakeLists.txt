@@ -1,0 +1,2 @@
+cartan_library(operators)
+target_link_libraries(cartan_operators PUBLIC Cartan::forms PRIVATE Cartan::solvers Cartan::tpetra)

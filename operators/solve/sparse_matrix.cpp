@@ -1,0 +1,1 @@
+#include <cartan/operators/solve/detail/sparse_matrix.hpp>

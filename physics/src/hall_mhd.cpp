@@ -1,0 +1,1 @@
+#include <cartan/physics/hall_mhd.hpp>
