@@ -1,0 +1,50 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <cartan/forms/space.hpp>
+#include <cartan/forms/state.hpp>
+
+namespace cartan {
+
+/// Writes a series of states to one Exodus file, for ParaView or VisIt. Each cell becomes the degree^3
+/// hexahedra of its Gauss-Lobatto sub-grid, with the blocks and side sets of the mesh. 0- and 3-forms are
+/// scalars, and 1- and 2-forms are Cartesian vectors.
+///
+/// The layout does not depend on the number of ranks, and a kill or a full disk leaves every finished time
+/// readable. All calls are collective, and throw an Error that names the file if it cannot be written.
+class FieldWriter {
+ public:
+  /// Makes or replaces the file, for cochains with the names and degrees of those in `fields`. It saves no
+  /// time yet.
+  FieldWriter(const std::filesystem::path& file, const DeRham& complex, const State& fields);
+
+  /// Continues the file from `time`, dropping the later times. If the file is missing a new one is begun; if
+  /// it holds another mesh or other fields, or cannot be read, it is first set aside under a new name.
+  static FieldWriter resume(const std::filesystem::path& file, const DeRham& complex, const State& fields,
+                            double time);
+
+  FieldWriter(FieldWriter&&) noexcept;
+  FieldWriter& operator=(FieldWriter&&) noexcept;
+  ~FieldWriter();
+
+  /// Saves the fields, which have the names and the order given at the start. Saved times that are not
+  /// earlier than `time` are dropped first, so that no time is repeated.
+  void write(double time, const State& fields);
+
+  /// The times in the file.
+  const std::vector<double>& times() const;
+  /// What `resume` found wrong and did about it. The same on every rank.
+  const std::vector<std::string>& warnings() const;
+
+ private:
+  struct Parts;
+  explicit FieldWriter(std::unique_ptr<Parts> parts);
+
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace cartan
