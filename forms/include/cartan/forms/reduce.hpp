@@ -11,6 +11,10 @@ namespace detail {
 AnyCochain reduce(const AnySpace& space, const std::shared_ptr<const SamplerFactory>& field, double time);
 void set_trace(AnyCochain& cochain, const Boundary& boundary,
                const std::shared_ptr<const SamplerFactory>& field, double time);
+/// The 2-form d reduce(potential), taken in each cell by itself, so that the potential need not be periodic.
+/// Throws InputError if its curl is not. Collective.
+AnyCochain reduce_curl(const AnySpace& two_forms, const std::shared_ptr<const SamplerFactory>& potential,
+                       double time);
 }  // namespace detail
 
 /// The integrals of `field` over the k-cells of the sub-grid, by a rule fine enough that reduction commutes
