@@ -1,0 +1,6 @@
+# The leapfrog depends on nothing, so its test links nothing else and needs no MPI.
+add_executable(test_timeint leapfrog.cpp)
+target_link_libraries(test_timeint PRIVATE Cartan::timeint Boost::unit_test_framework)
+cartan_compile_options(test_timeint)
+target_compile_options(test_timeint PRIVATE -O1)
+add_test(NAME timeint COMMAND test_timeint)
