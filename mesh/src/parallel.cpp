@@ -1,6 +1,7 @@
 #include <cartan/mesh/detail/parallel.hpp>
 
 #include <iostream>
+#include <new>
 
 #include <cartan/mesh/error.hpp>
 
@@ -43,6 +44,17 @@ double min_over(MPI_Comm comm, double value) { return combined(comm, value, MPI_
 
 bool any_over(MPI_Comm comm, bool value) { return combined(comm, value ? 1 : 0, MPI_INT, MPI_MAX) != 0; }
 
+std::int64_t sum_below(MPI_Comm comm, std::int64_t value) {
+  std::int64_t through = 0;
+  MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, comm);
+  return through - value;
+}
+
+std::string message_of(const std::exception& error) {
+  if (dynamic_cast<const std::bad_alloc*>(&error) == nullptr) return error.what();
+  return "out of memory; use fewer cells or a lower degree, or spread the run over more machines";
+}
+
 void collectively(MPI_Comm comm, const std::function<void()>& work) {
   const int ranks = size_of(comm);
   int first_failed = ranks;
@@ -53,7 +65,7 @@ void collectively(MPI_Comm comm, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     first_failed = rank_of(comm);
     bad_input = dynamic_cast<const InputError*>(&error) != nullptr ? 1 : 0;
-    message = error.what();
+    message = message_of(error);
   }
   first_failed = combined(comm, first_failed, MPI_INT, MPI_MIN);
   if (first_failed == ranks) return;

@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <string>
 
@@ -17,6 +18,12 @@ void sum_over(MPI_Comm comm, double* values, int count);
 double max_over(MPI_Comm comm, double value);
 double min_over(MPI_Comm comm, double value);
 bool any_over(MPI_Comm comm, bool value);
+
+/// The sum over the ranks below this one.
+std::int64_t sum_below(MPI_Comm comm, std::int64_t value);
+
+/// What to tell the user of an exception: its own text, or that memory ran out.
+std::string message_of(const std::exception& error);
 
 /// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the error of the
 /// lowest such rank, as an InputError if it was one and as an Error otherwise.

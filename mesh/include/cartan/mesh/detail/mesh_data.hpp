@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <cartan/mesh/detail/cells.hpp>
+#include <cartan/mesh/mesh.hpp>
+
+namespace cartan::detail {
+
+using CellEntities = std::array<Entity, places_per_cell>;
+
+/// What a Mesh holds. The ids of the entities of each dimension run from 0 to their count - 1.
+struct MeshData {
+  MPI_Comm comm = MPI_COMM_NULL;
+  std::string source;  ///< The file's name or "box", for messages.
+  LocalCells local;
+  std::array<std::int64_t, 4> counts{};
+  int components = 0;
+  double volume = 0;
+  std::vector<Block> blocks;
+  std::vector<SideSet> side_sets;
+  std::vector<std::string> warnings;
+  bool has_split_cells = false;
+  Boundary boundary;
+
+  /// This rank's faces of each side set, sorted. Over all ranks a face is listed once: an interior one from
+  /// the cell of lowest id that named it. The two images of a periodic face count as two faces.
+  std::vector<std::vector<CellFace>> side_faces;
+
+  /// The entities of each local cell before periodic images were identified; empty if none were.
+  std::vector<CellEntities> before_gluing;
+  std::array<std::int64_t, 4> unglued_counts{};
+
+  /// A cell's entities in the mesh cut open along its periodic faces, where one id is one place in space.
+  const CellEntities& unglued(int cell) const {
+    return before_gluing.empty() ? local.cells[cell].entities : before_gluing[cell];
+  }
+};
+
+}  // namespace cartan::detail
