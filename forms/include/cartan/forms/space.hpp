@@ -11,6 +11,8 @@ namespace cartan {
 
 /// The highest polynomial degree.
 constexpr int max_degree = 8;
+/// The most Gauss points on each axis of a cell.
+constexpr int max_quadrature_points = 16;
 
 namespace detail {
 class Discretization;

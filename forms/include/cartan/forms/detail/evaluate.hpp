@@ -19,7 +19,6 @@ class GridEvaluator {
                 std::vector<double>& values) const;
 
  private:
-  std::array<int, 3> counts_{};
   std::array<std::vector<double>, 3> lagrange_;
   std::array<std::vector<double>, 3> edge_;
 };

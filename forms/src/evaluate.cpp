@@ -1,0 +1,80 @@
+#include <cartan/forms/detail/evaluate.hpp>
+
+#include <cartan/forms/detail/basis.hpp>
+#include <cartan/forms/detail/discretization.hpp>
+#include <cartan/mesh/detail/polynomials.hpp>
+
+#include "frame.hpp"
+
+namespace cartan::detail {
+namespace {
+
+/// Contracts the fastest axis of a tensor with matrix[p * extent + i], and makes p the slowest axis.
+void contract(const std::vector<double>& matrix, std::size_t extent, std::vector<double>& tensor,
+              std::vector<double>& scratch) {
+  const std::size_t points = matrix.size() / extent;
+  const std::size_t lines = tensor.size() / extent;
+  scratch.resize(points * lines);
+  for (std::size_t p = 0; p < points; ++p) {
+    for (std::size_t line = 0; line < lines; ++line) {
+      double sum = 0;
+      for (std::size_t i = 0; i < extent; ++i) sum += matrix[p * extent + i] * tensor[line * extent + i];
+      scratch[p * lines + line] = sum;
+    }
+  }
+  tensor.swap(scratch);
+}
+
+void push_forward(int k, const std::vector<MappedPoint>& mapped, std::vector<double>& values) {
+  if (k == 0) return;
+  const std::size_t points = values.size() / components_of(k);
+  for (std::size_t p = 0; p < points; ++p) {
+    const double volume = volume_element(mapped[p]);
+    if (k == 3) {
+      values[p] /= volume;
+      continue;
+    }
+    Vector sum{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const Vector direction = k == 1 ? area_normal(mapped[p], axis) : tangent(mapped[p], axis);
+      for (int c = 0; c < 3; ++c) sum[c] += direction[c] * values[axis * points + p];
+    }
+    for (int c = 0; c < 3; ++c) values[c * points + p] = sum[c] / volume;
+  }
+}
+
+}  // namespace
+
+GridEvaluator::GridEvaluator(int degree, const std::array<std::vector<double>, 3>& axes) {
+  for (int axis = 0; axis < 3; ++axis) {
+    lagrange_[axis] = lagrange_values(degree, axes[axis]);
+    edge_[axis] = edge_values(degree, axes[axis]);
+  }
+}
+
+void GridEvaluator::evaluate(const AnyCochain& cochain, int cell, const std::vector<MappedPoint>& mapped,
+                             std::vector<double>& values) const {
+  const int k = cochain.k();
+  const int degree = cochain.discretization()->degree();
+  const Numbering& numbering = cochain.discretization()->numbering(k);
+  const double* const coefficients = cochain.values();
+  std::size_t n = static_cast<std::size_t>(cell) * numbering.per_cell;
+  std::vector<double> tensor;
+  std::vector<double> scratch;
+  values.clear();
+  for (int c = 0; c < components_of(k); ++c) {
+    tensor.resize(size_of_component(k, degree));
+    for (double& entry : tensor) {
+      entry = numbering.sign[n] * coefficients[numbering.index[n]];
+      ++n;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      contract(uses_edge_basis(k, c, axis) ? edge_[axis] : lagrange_[axis], extent_of(k, degree, c, axis),
+               tensor, scratch);
+    }
+    values.insert(values.end(), tensor.begin(), tensor.end());
+  }
+  push_forward(k, mapped, values);
+}
+
+}  // namespace cartan::detail

@@ -1,0 +1,77 @@
+#include <cartan/forms/detail/incidence.hpp>
+
+#include <Kokkos_Core.hpp>
+#include <array>
+
+#include <cartan/forms/detail/basis.hpp>
+#include <cartan/forms/detail/discretization.hpp>
+#include <cartan/mesh/error.hpp>
+
+namespace cartan::detail {
+namespace {
+
+IncidenceRows make_rows(const Discretization& discretization, int k) {
+  const Numbering& from = discretization.numbering(k);
+  const Numbering& to = discretization.numbering(k + 1);
+  const std::vector<Incidence> incidence = cell_incidence(k, discretization.degree());
+  IncidenceRows rows;
+  rows.width = 2 * (k + 1);
+  const std::size_t width = rows.width;
+  rows.column.resize(width * to.owned);
+  rows.sign.resize(width * to.owned, 0);
+  for (std::size_t n = 0; n < to.index.size(); ++n) {
+    const int row = to.index[n];
+    if (row >= to.owned || rows.sign[row * width] != 0) continue;
+    for (std::size_t j = 0; j < width; ++j) {
+      const Incidence& entry = incidence[n % to.per_cell * width + j];
+      const std::size_t m = n / to.per_cell * from.per_cell + entry.column;
+      rows.column[row * width + j] = from.index[m];
+      rows.sign[row * width + j] = static_cast<std::int8_t>(to.sign[n] * entry.sign * from.sign[m]);
+    }
+  }
+  return rows;
+}
+
+struct AllRows {
+  explicit AllRows(const Discretization& /*discretization*/) {}
+  std::array<IncidenceRows, 3> from_degree;
+};
+
+/// Opposite sides are subtracted first, so that they cancel exactly where they are periodic images.
+template <int width>
+void multiply(const IncidenceRows& rows, int count, const double* x, double* y) {
+  const int* const column = rows.column.data();
+  const std::int8_t* const sign = rows.sign.data();
+  Kokkos::parallel_for("cartan::d", Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>(0, count),
+                       [=](std::size_t row) {
+                         double sum = 0;
+                         for (std::size_t j = 0; j < width; j += 2) {
+                           const std::size_t n = row * width + j;
+                           sum += sign[n] * x[column[n]] + sign[n + 1] * x[column[n + 1]];
+                         }
+                         y[row] = sum;
+                       });
+}
+
+}  // namespace
+
+const IncidenceRows& incidence_rows(const Discretization& discretization, int k) {
+  if (k < 0 || k > 2) throw Error("d takes a form of degree 0, 1 or 2");
+  IncidenceRows& rows = discretization.cached<AllRows>().from_degree[k];
+  if (rows.width == 0) rows = make_rows(discretization, k);
+  return rows;
+}
+
+AnyCochain apply_incidence(const AnyCochain& cochain) {
+  constexpr std::array kernels = {&multiply<2>, &multiply<4>, &multiply<6>};
+  const int k = cochain.k();
+  const IncidenceRows& rows = incidence_rows(*cochain.discretization(), k);
+  const Numbering& numbering = cochain.discretization()->numbering(k + 1);
+  AnyCochain result(cochain.discretization(), k + 1);
+  double* const values = result.mutable_values();
+  kernels[k](rows, numbering.owned, cochain.values(), values);
+  numbering.halo.fill_ghosts(values);
+  return result;
+}
+
+}  // namespace cartan::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace cartan::detail {
+
+/// A k-cell of one cell's sub-grid: its component, and its node or interval along each axis.
+struct SubCell {
+  int component = 0;
+  std::array<int, 3> at{};
+};
+
+/// The k-cells in the order of a cell's coefficients.
+std::vector<SubCell> sub_cells(int k, int degree);
+int index_of(int k, int degree, const SubCell& sub_cell);
+
+/// The place, of the 27, in whose interior a k-cell lies.
+int place_of(int k, int degree, const SubCell& sub_cell);
+
+/// 0 or 2 if the place is at an end of this axis, 1 if it runs along it.
+constexpr int digit_of(int place, int axis) {
+  constexpr std::array<int, 3> strides = {1, 3, 9};
+  return place / strides[axis] % 3;
+}
+
+constexpr int dimension_of(int place) {
+  return digit_of(place, 0) % 2 + digit_of(place, 1) % 2 + digit_of(place, 2) % 2;
+}
+
+constexpr bool lies_on_face(int place, int face) { return digit_of(place, face / 2) == 2 * (face % 2); }
+
+}  // namespace cartan::detail

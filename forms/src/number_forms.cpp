@@ -1,0 +1,183 @@
+#include "number_forms.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <unordered_map>
+#include <utility>
+
+#include <cartan/forms/detail/basis.hpp>
+#include <cartan/mesh/detail/cells.hpp>
+#include <cartan/mesh/detail/exchange.hpp>
+#include <cartan/mesh/detail/text.hpp>
+#include <cartan/mesh/error.hpp>
+
+#include "layout.hpp"
+
+namespace cartan::detail {
+namespace {
+
+constexpr int orientations = 8;
+
+/// The number of k-cells inside an entity: C(dimension, k) N^k (N - 1)^(dimension - k).
+int count_inside(int dimension, int k, int degree) {
+  if (k > dimension) return 0;
+  int count = k == 0 || k == dimension ? 1 : dimension;
+  for (int axis = 0; axis < dimension; ++axis) count *= axis < k ? degree : degree - 1;
+  return count;
+}
+
+/// Where a cell's coefficient lies among those of its entity, and the sign between the two.
+struct Slot {
+  int offset = 0;
+  int sign = 1;
+};
+
+Slot slot_of(int k, int degree, const SubCell& sub_cell, int orientation) {
+  struct Axis {
+    bool edge;
+    int at;
+    int extent;
+  };
+  const int place = place_of(k, degree, sub_cell);
+  // The flux towards rising y is dz ^ dx, against the rising order of the axes.
+  Slot slot{0, k == 2 && sub_cell.component == 1 ? -1 : 1};
+  std::vector<Axis> axes;
+  for (int a = 0; a < 3; ++a) {
+    if (digit_of(place, a) != 1) continue;
+    const bool edge = uses_edge_basis(k, sub_cell.component, a);
+    axes.push_back({edge, sub_cell.at[a] - (edge ? 0 : 1), degree - (edge ? 0 : 1)});
+  }
+
+  int component = 0;
+  if (axes.size() == 3) {
+    component = sub_cell.component;
+  } else {
+    for (std::size_t a = 0; a < axes.size(); ++a) {
+      if ((orientation >> a & 1) == 0) continue;
+      axes[a].at = axes[a].extent - 1 - axes[a].at;
+      if (axes[a].edge) slot.sign = -slot.sign;
+    }
+    if (axes.size() == 2 && (orientation & 4) != 0) {
+      std::swap(axes[0], axes[1]);
+      if (k == 2) slot.sign = -slot.sign;
+    }
+    if (k == 1 && !axes[0].edge) component = 1;
+  }
+  slot.offset = component;
+  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis)
+    slot.offset = slot.offset * axis->extent + axis->at;
+  return slot;
+}
+
+/// This rank's entities, in the order in which its cells first touch them.
+struct EntityTable {
+  std::vector<int> dimension;
+  std::vector<int> of_place;  ///< At cell * places_per_cell + place.
+  std::vector<int> owned;
+  std::vector<int> ghosts;
+  std::vector<int> ghost_owners;
+  std::vector<std::int64_t> ghost_keys;
+  std::unordered_map<std::int64_t, int> of_key;  ///< The key is 4 id + dimension.
+};
+
+EntityTable tabulate_entities(const Mesh& mesh) {
+  const int rank = rank_of(mesh.comm());
+  const std::vector<Cell>& cells = mesh.local().cells;
+  EntityTable table;
+  table.of_place.reserve(cells.size() * places_per_cell);
+  table.of_key.reserve(8 * cells.size());
+  for (const Cell& cell : cells) {
+    for (int place = 0; place < places_per_cell; ++place) {
+      const Entity& entity = cell.entities[place];
+      const std::int64_t key = 4 * entity.id + dimension_of(place);
+      const auto [entry, is_new] = table.of_key.try_emplace(key, static_cast<int>(table.dimension.size()));
+      table.of_place.push_back(entry->second);
+      if (!is_new) continue;
+      table.dimension.push_back(dimension_of(place));
+      if (entity.owner == rank) {
+        table.owned.push_back(entry->second);
+      } else {
+        table.ghosts.push_back(entry->second);
+        table.ghost_owners.push_back(entity.owner);
+        table.ghost_keys.push_back(key);
+      }
+    }
+  }
+  return table;
+}
+
+/// Sets the sizes and global ids, and returns the first local coefficient of each entity.
+std::vector<int> number_entities(MPI_Comm comm, const EntityTable& table, int k, int degree,
+                                 Numbering& numbering) {
+  const auto size = [&](int entity) { return count_inside(table.dimension[entity], k, degree); };
+  std::vector<int> start(table.dimension.size());
+  for (const int entity : table.owned) {
+    start[entity] = numbering.owned;
+    numbering.owned += size(entity);
+  }
+  const std::int64_t first = sum_below(comm, numbering.owned);
+  numbering.global_size = sum_over(comm, std::int64_t{numbering.owned});
+  numbering.global.resize(numbering.owned);
+  std::iota(numbering.global.begin(), numbering.global.end(), first);
+
+  const Exchange exchange(comm, table.ghost_owners);
+  std::vector<std::int64_t> answers;
+  for (const std::int64_t key : exchange.send(table.ghost_keys)) {
+    answers.push_back(first + start[table.of_key.at(key)]);
+  }
+  const std::vector<std::int64_t> global_starts = exchange.reply(answers);
+  std::vector<std::pair<std::int64_t, int>> ghosts;
+  for (std::size_t g = 0; g < table.ghosts.size(); ++g)
+    ghosts.emplace_back(global_starts[g], table.ghosts[g]);
+  std::sort(ghosts.begin(), ghosts.end());
+  for (const auto& [global_start, entity] : ghosts) {
+    start[entity] = static_cast<int>(numbering.global.size());
+    for (int i = 0; i < size(entity); ++i) numbering.global.push_back(global_start + i);
+  }
+  numbering.local = static_cast<int>(numbering.global.size());
+  return start;
+}
+
+Numbering number(const Mesh& mesh, const EntityTable& table, int k, int degree) {
+  Numbering numbering;
+  numbering.per_cell = size_of_cell(k, degree);
+  const std::vector<int> start = number_entities(mesh.comm(), table, k, degree, numbering);
+  numbering.halo = Halo(mesh.comm(), numbering.owned, numbering.global);
+
+  std::vector<int> places;
+  std::vector<std::array<Slot, orientations>> slots;
+  for (const SubCell& sub_cell : sub_cells(k, degree)) {
+    places.push_back(place_of(k, degree, sub_cell));
+    slots.emplace_back();
+    for (int o = 0; o < orientations; ++o) slots.back()[o] = slot_of(k, degree, sub_cell, o);
+  }
+
+  const std::vector<Cell>& cells = mesh.local().cells;
+  numbering.index.reserve(cells.size() * places.size());
+  numbering.sign.reserve(cells.size() * places.size());
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      const Slot& slot = slots[i][cells[cell].entities[places[i]].orientation];
+      numbering.index.push_back(start[table.of_place[cell * places_per_cell + places[i]]] + slot.offset);
+      numbering.sign.push_back(static_cast<std::int8_t>(slot.sign));
+    }
+  }
+  return numbering;
+}
+
+}  // namespace
+
+std::array<Numbering, 4> number_forms(const Mesh& mesh, int degree) {
+  const std::size_t most_cells = std::numeric_limits<int>::max() / (3 * size_of_cell(0, degree));
+  if (any_over(mesh.comm(), mesh.local().cells.size() > most_cells)) {
+    throw InputError(text("at degree ", degree, " a rank can hold at most ", most_cells,
+                          " cells, and the mesh has ", mesh.count(3), ": use more ranks"));
+  }
+  const EntityTable table = tabulate_entities(mesh);
+  std::array<Numbering, 4> numberings;
+  for (int k = 0; k <= 3; ++k) numberings[k] = number(mesh, table, k, degree);
+  return numberings;
+}
+
+}  // namespace cartan::detail
