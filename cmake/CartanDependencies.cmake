@@ -18,5 +18,5 @@ cartan_import(tpetra tpetraext tpetra tpetraclassic tpetraclassicnodeapi kokkosk
               teuchoskokkoscompat teuchosremainder teuchosnumerics teuchoscomm teuchosparameterlist teuchoscore)
 target_link_libraries(Cartan::tpetra INTERFACE Cartan::kokkos)
 cartan_import(zoltan2 zoltan2 zoltan xpetra)
-cartan_import(solvers muelu ifpack2 belos xpetra xpetra-sup dmumps)
+cartan_import(solvers muelu-interface muelu ifpack2 belos xpetra xpetra-sup dmumps)
 cartan_import(exodus exoIIv2c netcdf)

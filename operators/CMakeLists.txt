@@ -1,2 +1,2 @@
 cartan_library(operators)
-target_link_libraries(cartan_operators PUBLIC Cartan::forms PRIVATE Cartan::solvers Cartan::tpetra)
+target_link_libraries(cartan_operators PUBLIC Cartan::forms Cartan::kokkos PRIVATE Cartan::solvers Cartan::tpetra)

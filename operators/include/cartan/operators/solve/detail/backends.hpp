@@ -38,8 +38,8 @@ LinearMap<float> laplace_multigrid(const SparseMatrix& matrix);
 /// and degree, by MueLu. It acts on the owned entries, ignores the constrained ones and returns zero there.
 LinearMap<float> curl_curl_multigrid(const AnySpace& space, double stiffness);
 
-/// Ifpack2's additive Schwarz method with incomplete factors, on the owned entries.
-LinearMap<double> incomplete_factors(const SparseMatrix& matrix);
+/// Ifpack2's additive Schwarz method with one layer of overlap and ILU(fill), on the owned entries.
+LinearMap<double> incomplete_factors(const SparseMatrix& matrix, int fill = 1);
 
 /// The inverse by MUMPS, on the owned entries. Throws Error if the matrix is singular, or if the factors
 /// would not fit in the memory that is free, with both sizes.
