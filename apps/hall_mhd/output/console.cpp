@@ -1,0 +1,69 @@
+#include "output/console.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include <cartan/mesh/detail/parallel.hpp>
+#include <cartan/mesh/error.hpp>
+
+#include "output/files.hpp"
+
+namespace hall_mhd {
+namespace {
+
+/// The number of characters in UTF-8 text.
+std::size_t width_of(const std::string& text) {
+  return std::count_if(text.begin(), text.end(), [](unsigned char byte) { return (byte & 0xc0U) != 0x80U; });
+}
+
+}  // namespace
+
+void print(const std::string& text) {
+  on_root([&] {
+    if (!(std::cout << text << '\n' << std::flush)) throw cartan::Error("cannot write to standard output");
+  });
+}
+
+void note(const std::string& line) { cartan::detail::report(MPI_COMM_WORLD, line); }
+
+void warn(const std::string& line) { note("warning: " + line); }
+
+void warn(const std::vector<std::string>& lines) {
+  for (const std::string& line : lines) warn(line);
+}
+
+std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], width_of(row[c]));
+  }
+  std::string table;
+  for (const auto& row : rows) {
+    std::string line;
+    for (std::size_t c = 0; c < row.size(); ++c)
+      line.append(row[c]).append(widths[c] + 2 - width_of(row[c]), ' ');
+    std::replace_if(
+        line.begin(), line.end(), [](unsigned char byte) { return byte < ' ' || byte == 0x7f; }, ' ');
+    line.erase(line.find_last_not_of(' ') + 1);
+    table.append(table.empty() ? "" : "\n").append(line);
+  }
+  return table;
+}
+
+std::string memory_text(double bytes) {
+  const double megabytes = bytes / (1024 * 1024);
+  return megabytes < 1024 ? fmt::format("{:.0f} MB", megabytes) : fmt::format("{:.1f} GB", megabytes / 1024);
+}
+
+std::string duration_text(double seconds) {
+  if (seconds < 10) return fmt::format("{:.2g} s", seconds);
+  const long long whole = std::llround(seconds);
+  if (whole < 60) return fmt::format("{} s", whole);
+  if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
+  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
+}
+
+}  // namespace hall_mhd

@@ -1,0 +1,99 @@
+#include "output/directory.hpp"
+
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <cerrno>
+
+#include <cartan/mesh/detail/parallel.hpp>
+#include <cartan/mesh/error.hpp>
+
+#include "output/console.hpp"
+
+namespace hall_mhd {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* lock_name = ".lock";
+
+bool is_still_at(const File& file, const fs::path& path) {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(file.descriptor(), &opened) == 0 && stat(path.c_str(), &named) == 0 &&
+         opened.st_ino == named.st_ino;
+}
+
+}  // namespace
+
+OutputDirectory::OutputDirectory(fs::path path) : path_(std::move(path)) {
+  on_root([&] {
+    make();
+    lock();
+  });
+}
+
+OutputDirectory::~OutputDirectory() {
+  std::error_code ignored;
+  if (lock_) fs::remove(path_ / lock_name, ignored);
+  lock_.reset();
+  for (const fs::path& made : made_) fs::remove(made, ignored);
+}
+
+void OutputDirectory::make() {
+  std::error_code error;
+  for (fs::path part = path_; part.has_relative_path() && !fs::exists(fs::symlink_status(part, error));
+       part = part.parent_path()) {
+    made_.push_back(part);
+  }
+  fs::create_directories(path_, error);
+  if (error) {
+    throw cartan::InputError(
+        fmt::format("cannot make the output directory {}: {}", path_.string(), error.message()));
+  }
+}
+
+void OutputDirectory::lock() {
+  // A run that ends removes the file, perhaps between our opening and locking it.
+  do {
+    try {
+      lock_.emplace(path_ / lock_name);
+    } catch (const cartan::Error& error) {
+      throw cartan::InputError(std::string(error.what()) + "; choose another directory with --output");
+    }
+    if (flock(lock_->descriptor(), LOCK_EX | LOCK_NB) == 0) continue;
+    if (errno == EWOULDBLOCK) {
+      throw cartan::InputError(
+          fmt::format("{} is in use by another run; wait for it, or choose another directory with --output",
+                      path_.string()));
+    }
+    warn(fmt::format("the file system of {} has no locks, so nothing keeps a second run out of it",
+                     path_.string()));
+    return;
+  } while (!is_still_at(*lock_, path_ / lock_name));
+}
+
+bool OutputDirectory::holds(const std::string& name) const {
+  return ask_root([&] { return fs::exists(path_ / name); });
+}
+
+void OutputDirectory::require_none_of(const std::vector<std::string>& names,
+                                      const std::string& advice) const {
+  for (const std::string& name : names) {
+    if (holds(name)) {
+      throw cartan::InputError(
+          fmt::format("{} already holds results ({}); {}", path_.string(), name, advice));
+    }
+  }
+}
+
+void OutputDirectory::remove(const std::vector<std::string>& names) const {
+  if (cartan::detail::rank_of(MPI_COMM_WORLD) != 0) return;
+  for (const std::string& name : names) {
+    fs::remove(path_ / name);
+    fs::remove(path_ / (name + ".tmp"));
+  }
+}
+
+}  // namespace hall_mhd

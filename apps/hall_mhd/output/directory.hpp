@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "output/files.hpp"
+
+namespace hall_mhd {
+
+/// The sole right to write in an output directory. The system takes it back if the process is killed.
+class OutputDirectory {
+ public:
+  /// Makes the directory if need be. Throws InputError if it cannot, or if another run has it. Collective.
+  explicit OutputDirectory(std::filesystem::path path);
+  /// Removes the directories that it made, if they are still empty.
+  ~OutputDirectory();
+  OutputDirectory(const OutputDirectory&) = delete;
+  OutputDirectory& operator=(const OutputDirectory&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+
+  /// Collective.
+  bool holds(const std::string& name) const;
+  /// Throws InputError, which ends in `advice`, if it holds any of these files. Collective.
+  void require_none_of(const std::vector<std::string>& names, const std::string& advice) const;
+  /// Removes these files in order, with the drafts of them that a kill has left. Only rank 0 acts.
+  void remove(const std::vector<std::string>& names) const;
+
+ private:
+  void make();
+  void lock();
+
+  std::filesystem::path path_;
+  std::vector<std::filesystem::path> made_;  ///< Innermost first.
+  std::optional<File> lock_;
+};
+
+}  // namespace hall_mhd

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+
+#include "simulation/row.hpp"
+#include "simulation/stopwatch.hpp"
+
+namespace hall_mhd {
+
+/// The progress line on standard error. On a terminal it is redrawn in place; in a log there is a new line
+/// at intervals that grow from 2 seconds to 5 minutes.
+class Progress {
+ public:
+  explicit Progress(std::int64_t last_step);
+  ~Progress() { erase(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  /// Takes each row of the history.
+  void show(const Row& row);
+  /// Clears the terminal's line, for a message.
+  void erase();
+
+ private:
+  std::int64_t last_step_;
+  bool terminal_;
+  bool drawn_ = false;
+  Stopwatch clock_;
+  std::int64_t rows_ = 0;
+  double last_row_at_ = 0;
+  double next_line_at_ = 0;
+  double seconds_per_step_ = 0;
+};
+
+}  // namespace hall_mhd

@@ -1,0 +1,125 @@
+#include "output/results.hpp"
+
+#include <fmt/core.h>
+
+#include "output/console.hpp"
+#include "output/json.hpp"
+#include "output/restart.hpp"
+#include "simulation/memory.hpp"
+
+namespace hall_mhd {
+namespace {
+
+/// H is shown at the time of B, with which it is to be compared.
+cartan::State shown(cartan::HallMhdFields& fields) {
+  return {{"u", fields.u}, {"B", fields.B}, {"H", fields.H_now}, {"vorticity", fields.vorticity},
+          {"j", fields.j}, {"E", fields.E}, {"P", fields.P}};
+}
+
+bool due(const Row& row, std::int64_t every) { return every > 0 && step_in(row) % every == 0; }
+
+}  // namespace
+
+std::vector<std::string> result_files() {
+  return {file_name::summary, file_name::checkpoint,    file_name::fields,
+          file_name::probes,  file_name::resolved_case, file_name::history};
+}
+
+Results::Results(const OutputDirectory& directory, Simulation& simulation)
+    : directory_(directory),
+      simulation_(simulation),
+      input_(simulation.input()),
+      history_(directory / file_name::history),
+      probes_(directory / file_name::probes) {}
+
+void Results::begin(const Row& row) {
+  // The other two are replaced in place: case.toml may be the input, and history.csv shows whose it is.
+  on_root([&] {
+    directory_.remove({file_name::summary, file_name::checkpoint, file_name::fields, file_name::probes});
+  });
+  write_tables(row);
+  write_case();
+  if (fields_due(row)) write_fields(row);
+  if (due(row, input_.output.checkpoint_every)) save(row);
+}
+
+void Results::resume(const Row& row) {
+  saved_step_ = step_in(row);
+  history_.resume_at(row);
+  if (!input_.output.probes.empty()) probes_.resume_at(probe_row(row));
+
+  on_root([&] { directory_.remove({file_name::summary}); });
+  write_tables(row);
+  write_case();
+  if (input_.output.fields_every == 0) return;
+  cartan::HallMhdFields fields = simulation_.model().fields();
+  const double time = value_in(row, "time");
+  fields_ =
+      cartan::FieldWriter::resume(directory_ / file_name::fields, simulation_.complex(), shown(fields), time);
+  warn(fields_->warnings());
+  if (fields_->times().empty() || (fields_due(row) && fields_->times().back() < time)) write_fields(row);
+}
+
+void Results::record(const Row& row) {
+  write_tables(row);
+  if (fields_due(row)) write_fields(row);
+  if (due(row, input_.output.checkpoint_every)) save(row);
+}
+
+void Results::save(const Row& row) {
+  if (step_in(row) == saved_step_) return;
+  history_.sync();
+  probes_.sync();
+  save_checkpoint(directory_ / file_name::checkpoint, simulation_, row);
+  saved_step_ = step_in(row);
+}
+
+void Results::finish(const Row& row, const Row& timers) {
+  save(row);
+  Json summary = {{"steps", input_.steps},
+                  {"unknowns", simulation_.model().unknowns()},
+                  {"peak_memory_mb", peak_memory() / (1024 * 1024)},
+                  {"final", json_of(row)},
+                  {"timers", json_of(timers)}};
+  for (const auto& [part, seconds] : simulation_.model().timers()) summary["timers"].emplace(part, seconds);
+  if (input_.exact.any()) summary["errors"] = json_of(simulation_.errors());
+  replace_file(directory_ / file_name::summary, text_of(summary) + '\n');
+}
+
+Row Results::probe_row(const Row& row) const {
+  const std::size_t points = input_.output.probes.size();
+  Row probed = {{"step", value_in(row, "step")}, {"time", value_in(row, "time")}};
+  cartan::HallMhdFields fields = simulation_.model().fields();
+  for (const cartan::NamedCochain& field : shown(fields)) {
+    const std::vector<double> values = simulation_.probes().evaluate(*field.cochain);
+    const bool scalar = values.size() == points;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      probed.emplace_back(scalar ? fmt::format("{}_{}", field.name, i)
+                                 : fmt::format("{}_{}_{}", field.name, "xyz"[i % 3], i / 3),
+                          values[i]);
+    }
+  }
+  return probed;
+}
+
+void Results::write_tables(const Row& row) {
+  history_.write(row);
+  if (!input_.output.probes.empty()) probes_.write(probe_row(row));
+}
+
+void Results::write_case() const {
+  replace_file(directory_ / file_name::resolved_case, resolved_toml(input_, directory_.path()));
+}
+
+void Results::write_fields(const Row& row) {
+  cartan::HallMhdFields fields = simulation_.model().fields();
+  if (!fields_) fields_.emplace(directory_ / file_name::fields, simulation_.complex(), shown(fields));
+  fields_->write(value_in(row, "time"), shown(fields));
+}
+
+bool Results::fields_due(const Row& row) const {
+  return due(row, input_.output.fields_every) ||
+         (input_.output.fields_every > 0 && step_in(row) == input_.steps);
+}
+
+}  // namespace hall_mhd

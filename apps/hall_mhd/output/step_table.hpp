@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "output/files.hpp"
+#include "simulation/row.hpp"
+
+namespace hall_mhd {
+
+/// A CSV file with a row for each step, whose first column is the step. Rank 0 writes it; every call is
+/// collective. Nothing on disk changes before the first write().
+class StepTable {
+ public:
+  explicit StepTable(std::filesystem::path path) : path_(std::move(path)) {}
+
+  /// Finds the whole rows in the file up to `row`, which must be the first to be written. Throws
+  /// InputError if the file has other columns.
+  void resume_at(const Row& row);
+
+  /// Adds the row. The first call drops all that resume_at() did not keep, such as a torn last line.
+  void write(const Row& row);
+
+  /// Returns when the rows would survive a power cut.
+  void sync();
+
+ private:
+  std::filesystem::path path_;
+  std::int64_t kept_bytes_ = 0;
+  bool has_first_row_ = false;  ///< Whether the row given to resume_at() is among those kept.
+  std::optional<File> file_;
+};
+
+}  // namespace hall_mhd

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+
+#include "case/case.hpp"
+
+namespace hall_mhd {
+
+// Bytes are summed over the ranks, and every function is collective.
+
+/// The number of cells that the case will have, found without building a box or refining a mesh.
+std::int64_t planned_cells(const Case& input);
+
+/// The estimated peak of a run of the case on so many cells.
+double memory_needed(const Case& input, std::int64_t cells);
+
+/// Throws InputError if that is more than is free.
+void require_memory_to_run(const Case& input, std::int64_t cells);
+
+/// Throws InputError if even the mesh of a box or a refined file would not fit.
+void require_memory_to_mesh(const Case& input);
+
+/// Whether planned_cells() is much cheaper than building the mesh.
+inline bool cells_known_early(const Case& input) {
+  return input.mesh.is_box() || input.mesh.options.refine > 0;
+}
+
+/// The most that has been resident so far.
+double peak_memory();
+
+}  // namespace hall_mhd
