@@ -1,0 +1,267 @@
+#include "contents.hpp"
+
+#include <algorithm>
+#include <array>
+#include <initializer_list>
+#include <numeric>
+#include <optional>
+
+#include "slices.hpp"
+
+namespace cartan::detail {
+namespace {
+
+constexpr std::array<const char*, 3> coordinate_names = {"coordx", "coordy", "coordz"};
+constexpr const char* element_ids = "elem_num_map";
+
+struct ElementType {
+  Solid solid;
+  int nodes;
+  int used_nodes;
+};
+
+// Cubit's other types add face and centre nodes to a standard one.
+constexpr std::array<ElementType, 16> element_types = {{{Solid::hexahedron, 8, 8},
+                                                        {Solid::hexahedron, 9, 8},
+                                                        {Solid::hexahedron, 20, 20},
+                                                        {Solid::hexahedron, 27, 27},
+                                                        {Solid::tetrahedron, 4, 4},
+                                                        {Solid::tetrahedron, 8, 4},
+                                                        {Solid::tetrahedron, 10, 10},
+                                                        {Solid::tetrahedron, 11, 10},
+                                                        {Solid::tetrahedron, 14, 10},
+                                                        {Solid::tetrahedron, 15, 10},
+                                                        {Solid::wedge, 6, 6},
+                                                        {Solid::wedge, 15, 15},
+                                                        {Solid::wedge, 16, 15},
+                                                        {Solid::wedge, 18, 18},
+                                                        {Solid::wedge, 20, 15},
+                                                        {Solid::wedge, 21, 15}}};
+
+bool mentions(std::string type, std::initializer_list<const char*> words) {
+  for (char& letter : type)
+    letter = letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
+  return std::any_of(words.begin(), words.end(),
+                     [&](const char* word) { return type.find(word) != std::string::npos; });
+}
+
+std::optional<Solid> solid_named(const std::string& type) {
+  if (mentions(type, {"HEX", "BRICK"})) return Solid::hexahedron;
+  if (mentions(type, {"TET"})) return Solid::tetrahedron;
+  if (mentions(type, {"WED", "PRISM", "PENTA"})) return Solid::wedge;
+  return std::nullopt;
+}
+
+bool is_without_volume(const std::string& type) {
+  return mentions(type, {"SHELL", "TRI", "QUAD", "NSIDED", "BEAM", "BAR", "TRUSS", "ROD", "EDGE", "LINE",
+                         "SPRING", "SPHERE", "CIRCLE", "POINT", "NODE", "VERTEX", "PARTICLE"});
+}
+
+/// The ids and names of the blocks ("eb"), side sets ("ss") or node sets ("ns").
+template <class Named>
+std::vector<Named> read_named(const NetcdfFile& file, const std::string& prefix, const std::string& dimension,
+                              const std::string& kind) {
+  const std::int64_t count = file.dimension(dimension);
+  if (count == 0) return {};
+  file.require(prefix + "_prop1", {count});
+  const std::vector<std::int64_t> ids = file.integers(prefix + "_prop1", {0}, {count});
+  std::vector<std::int64_t> sorted = ids;
+  std::sort(sorted.begin(), sorted.end());
+  if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end()); twice != sorted.end()) {
+    file.refuse("two ", kind, "s have the id ", *twice);
+  }
+  const std::vector<std::string> names = file.names(prefix + "_names", count);
+  std::vector<Named> list(count);
+  for (std::int64_t i = 0; i < count; ++i) {
+    list[i].id = ids[i];
+    list[i].name = names[i];
+  }
+  return list;
+}
+
+void check_whole_and_solid(const NetcdfFile& file) {
+  const std::int64_t dimensions = file.dimension("num_dim");
+  if (dimensions == 0) file.refuse("is a netCDF or HDF5 file, but not an Exodus mesh");
+  const std::int64_t pieces = file.dimension("num_processors");
+  if (pieces > 1 && file.dimension("num_elems_global") != file.dimension("num_elem")) {
+    file.refuse(
+        "is one piece of a mesh decomposed into ", pieces,
+        "; give the whole mesh, on any number of ranks. To join the pieces, run SEACAS's 'epu -auto' on "
+        "the first of them");
+  }
+  if (dimensions != 3) {
+    file.refuse(
+        "is a ", dimensions,
+        "D mesh, and a 3D mesh is needed; sweep it into one layer of hexahedra and make that direction "
+        "periodic");
+  }
+}
+
+SolidBlock solid_block(const NetcdfFile& file, const std::string& where, const std::string& type,
+                       std::int64_t nodes) {
+  if (mentions(type, {"PYR"})) {
+    file.refuse(where, " holds pyramids (", type,
+                "), which cannot be split into hexahedra; mesh it with hexahedra, tetrahedra or wedges");
+  }
+  for (const ElementType& known : element_types) {
+    if (known.solid != solid_named(type) || known.nodes != nodes) continue;
+    SolidBlock block;
+    block.solid = known.solid;
+    block.nodes_per_element = known.nodes;
+    block.used_nodes = known.used_nodes;
+    return block;
+  }
+  file.refuse(where, " holds elements of type '", type, "' with ", nodes,
+              " nodes; use hexahedra (8, 20 or 27 nodes), tetrahedra (4 or 10) or wedges (6, 15 or 18)");
+}
+
+void read_blocks(const NetcdfFile& file, Contents& contents) {
+  std::int64_t first = 0;
+  int number = 0;
+  std::string skipped;
+  for (const Block& block : read_named<Block>(file, "eb", "num_el_blk", "block")) {
+    const std::int64_t elements = file.dimension(text("num_el_in_blk", ++number));
+    const std::int64_t nodes = file.dimension(text("num_nod_per_el", number));
+    const std::string where = label("block", block.id, block.name);
+    if (elements > contents.elements - first) {
+      file.refuse("the header claims more than the file holds: ", where, " goes past the ", contents.elements,
+                  " elements of the mesh");
+    }
+    const std::string connectivity = text("connect", number);
+    const std::string type = file.attribute(connectivity, "elem_type");
+    if (elements == 0) {
+      contents.blocks.push_back(block);
+    } else if (!solid_named(type) && !mentions(type, {"PYR"}) && is_without_volume(type)) {
+      skipped += text(skipped.empty() ? "" : ", ", where, " of ", elements, " ", type);
+    } else {
+      if (file.has(text("facconn", number))) file.refuse(where, " holds polyhedra, which are not supported");
+      file.require(connectivity, {elements, nodes});
+      SolidBlock solid = solid_block(file, where, type, nodes);
+      solid.index = static_cast<int>(contents.blocks.size());
+      solid.connectivity = connectivity;
+      solid.first_element = first;
+      solid.elements = elements;
+      if (solid.used_nodes < nodes) {
+        contents.warnings.push_back(
+            text(where, " takes its shape from the first ", solid.used_nodes, " of its ", nodes, " nodes"));
+      }
+      contents.blocks.push_back(block);
+      contents.solids.push_back(solid);
+    }
+    first += elements;
+  }
+  if (first < contents.elements) {
+    file.refuse("the header claims more than the file holds: ", contents.elements,
+                " elements, of which the blocks have ", first);
+  }
+  if (contents.solids.empty() && skipped.empty())
+    file.refuse("holds no elements; mesh the volumes before exporting");
+  if (contents.solids.empty()) {
+    file.refuse("has only shell, beam or 2D elements (", skipped,
+                "); mesh the volumes and put them in a block");
+  }
+  if (!skipped.empty()) contents.warnings.push_back("skipped the elements that have no volume: " + skipped);
+}
+
+void choose_cells(Contents& contents) {
+  bool has_straight = false;
+  for (const SolidBlock& block : contents.solids) {
+    contents.split = contents.split || block.solid != Solid::hexahedron;
+    if (block.used_nodes > 8) contents.geometry_degree = 2;
+    has_straight = has_straight || block.used_nodes <= 8;
+  }
+  if (has_straight && contents.geometry_degree == 2) {
+    contents.warnings.emplace_back(
+        "the blocks mix first- and second-order elements, which do not fit exactly where they share a curved "
+        "face");
+  }
+}
+
+void add_set(const NetcdfFile& file, const SideSet& set, const SetArrays& arrays, Contents& contents) {
+  if (arrays.size > 0) file.require(arrays.entries, {arrays.size});
+  if (arrays.size > 0 && !set.from_node_set) file.require(arrays.sides, {arrays.size});
+  contents.sets.push_back(set);
+  contents.set_arrays.push_back(arrays);
+}
+
+void read_sets(const NetcdfFile& file, Contents& contents) {
+  const std::vector<SideSet> side_sets = read_named<SideSet>(file, "ss", "num_side_sets", "side set");
+  bool has_sides = false;
+  int number = 0;
+  for (const SideSet& set : side_sets) {
+    const std::int64_t size = file.dimension(text("num_side_ss", ++number));
+    add_set(file, set, {text("elem_ss", number), text("side_ss", number), size}, contents);
+    has_sides = has_sides || size > 0;
+  }
+  if (has_sides) return;
+
+  number = 0;
+  for (SideSet& set : read_named<SideSet>(file, "ns", "num_node_sets", "node set")) {
+    const std::int64_t size = file.dimension(text("num_nod_ns", ++number));
+    if (std::any_of(side_sets.begin(), side_sets.end(),
+                    [&](const SideSet& other) { return other.id == set.id; })) {
+      contents.warnings.push_back("skipped " + label("node set", set.id, set.name) +
+                                  ", whose id a side set has");
+      continue;
+    }
+    set.from_node_set = true;
+    add_set(file, set, {text("node_ns", number), "", size}, contents);
+  }
+}
+
+}  // namespace
+
+std::string label(const std::string& kind, std::int64_t id, const std::string& name) {
+  return name.empty() ? text(kind, " ", id) : text(kind, " ", id, " (", name, ")");
+}
+
+Contents read_contents(const NetcdfFile& file) {
+  check_whole_and_solid(file);
+  Contents contents;
+  contents.nodes = file.dimension("num_nodes");
+  contents.elements = file.dimension("num_elem");
+  read_blocks(file, contents);
+  choose_cells(contents);
+  read_sets(file, contents);
+  if (file.has("coord")) {
+    file.require("coord", {3, contents.nodes});
+  } else {
+    for (const char* name : coordinate_names) file.require(name, {contents.nodes});
+  }
+  if (file.has(element_ids)) file.require(element_ids, {contents.elements});
+  return contents;
+}
+
+std::vector<double> read_coordinate(const NetcdfFile& file, int axis, std::int64_t first,
+                                    std::int64_t count) {
+  return file.has("coord") ? file.reals("coord", {axis, first}, {1, count})
+                           : file.reals(coordinate_names[axis], {first}, {count});
+}
+
+std::vector<std::int64_t> read_element_ids(const NetcdfFile& file, std::int64_t first, std::int64_t count) {
+  if (file.has(element_ids)) return file.integers(element_ids, {first}, {count});
+  std::vector<std::int64_t> ids(count);
+  std::iota(ids.begin(), ids.end(), first + 1);
+  return ids;
+}
+
+void read_through(const NetcdfFile& file) {
+  const Contents contents = read_contents(file);
+  in_pieces(contents.nodes, piece_length, [&](std::int64_t first, std::int64_t count) {
+    for (int axis = 0; axis < 3; ++axis) read_coordinate(file, axis, first, count);
+  });
+  for (const SolidBlock& block : contents.solids) {
+    in_pieces(block.elements, piece_length, [&](std::int64_t first, std::int64_t count) {
+      file.integers(block.connectivity, {first, 0}, {count, block.used_nodes});
+      read_element_ids(file, block.first_element + first, count);
+    });
+  }
+  for (const SetArrays& set : contents.set_arrays) {
+    in_pieces(set.size, piece_length, [&](std::int64_t first, std::int64_t count) {
+      file.integers(set.entries, {first}, {count});
+      if (!set.sides.empty()) file.integers(set.sides, {first}, {count});
+    });
+  }
+}
+
+}  // namespace cartan::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "netcdf_file.hpp"
+#include "shapes.hpp"
+
+namespace cartan::detail {
+
+/// A block of solid elements.
+struct SolidBlock {
+  int index = 0;  ///< Into Contents::blocks.
+  std::string connectivity;
+  std::int64_t first_element = 0;  ///< Among all the file's elements, from 0.
+  std::int64_t elements = 0;
+  int nodes_per_element = 0;
+  int used_nodes = 0;  ///< The leading nodes, which give the shape.
+  Solid solid = Solid::hexahedron;
+};
+
+/// The arrays of a side set, or of a node set, which has no `sides`.
+struct SetArrays {
+  std::string entries;
+  std::string sides;
+  std::int64_t size = 0;
+};
+
+/// What an Exodus file's header says. Every array named here exists, with the extents given here.
+struct Contents {
+  std::int64_t nodes = 0;
+  std::int64_t elements = 0;
+  std::vector<Block> blocks;  ///< The solid and the empty ones.
+  std::vector<SolidBlock> solids;
+  std::vector<SideSet> sets;
+  std::vector<SetArrays> set_arrays;
+  bool split = false;
+  int geometry_degree = 1;
+  std::vector<std::string> warnings;
+};
+
+/// Refuses whatever is not one whole mesh of hexahedra, tetrahedra and wedges.
+Contents read_contents(const NetcdfFile& file);
+
+/// One coordinate of consecutive nodes.
+std::vector<double> read_coordinate(const NetcdfFile& file, int axis, std::int64_t first, std::int64_t count);
+/// The ids by which the user knows consecutive elements.
+std::vector<std::int64_t> read_element_ids(const NetcdfFile& file, std::int64_t first, std::int64_t count);
+/// Reads every array of the mesh, piece by piece, and keeps nothing.
+void read_through(const NetcdfFile& file);
+
+/// "block 3" or "block 3 (fluid)".
+std::string label(const std::string& kind, std::int64_t id, const std::string& name);
+
+}  // namespace cartan::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <cartan/mesh/mesh.hpp>
+
+namespace cartan::detail {
+
+enum class Solid { hexahedron, tetrahedron, wedge };
+
+/// The place i + 3 j + 9 k in a cell of each node of a HEX27; a HEX8 has the first eight.
+std::array<int, 27> hexahedron_places();
+/// The Exodus number of each face 2 axis + end of a cell.
+constexpr std::array<int, 6> hexahedron_sides = {4, 2, 1, 3, 5, 6};
+
+/// How the elements of one Exodus type become cells. Nodes and sides are counted from 0.
+struct Splitting {
+  struct Term {
+    int node = 0;
+    double weight = 0;
+  };
+
+  int corners = 0;
+  /// The vertices of the cells, each as the element's corners that it is the middle of.
+  std::vector<std::vector<int>> vertices;
+  /// Each cell's corners i + 2 j + 4 k, as indices into `vertices`.
+  std::vector<std::array<int, 8>> cells;
+  /// The geometry nodes of cell after cell, each as a combination of the element's nodes.
+  std::vector<std::vector<Term>> geometry;
+  std::vector<std::vector<int>> side_corners;
+  std::vector<std::vector<CellFace>> side_faces;
+};
+
+/// One cell at each corner of the element if `split`, and otherwise the hexahedron itself. The element has 4,
+/// 10, 6, 15, 18, 8, 20 or 27 nodes. If its order is at most `geometry_degree` (1 or 2), the cells reproduce
+/// its map exactly.
+Splitting make_splitting(Solid solid, int nodes, bool split, int geometry_degree);
+
+}  // namespace cartan::detail
