@@ -47,7 +47,7 @@ class HeaderParser {
   static constexpr std::uint64_t longest_name = 256, most_axes = 1024;
 
   void expect(bool holds) const {
-    if (!holds) throw InputError(name_ + ": the file's header is damaged; export or copy the file again");
+    if (!holds) throw InputError(name_ + ": the file's header is damaged");
   }
 
   void take(std::uint64_t bytes) {
