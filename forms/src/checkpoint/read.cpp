@@ -1,0 +1,163 @@
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <iomanip>
+#include <map>
+
+#include <cartan/forms/checkpoint.hpp>
+#include <cartan/mesh/detail/cells.hpp>
+#include <cartan/mesh/detail/parallel.hpp>
+#include <cartan/mesh/detail/text.hpp>
+#include <cartan/mesh/error.hpp>
+
+#include "contents.hpp"
+#include "netcdf_file.hpp"
+#include "seal.hpp"
+
+namespace cartan {
+namespace detail {
+namespace {
+
+/// The attributes that begin with `prefix`, under the names that the user gave them.
+std::map<std::string, std::string> attributes_under(const NetcdfFile& file, const std::string& prefix) {
+  std::map<std::string, std::string> found;
+  for (const std::string& attribute : file.attributes()) {
+    if (attribute.rfind(prefix, 0) == 0) found[unescaped(attribute.substr(prefix.size()))] = attribute;
+  }
+  return found;
+}
+
+/// Verifies the file on rank 0, and then lets each rank read it.
+CheckpointMetadata open_and_read(const std::filesystem::path& path, MPI_Comm comm,
+                                 const std::function<void(const NetcdfFile&)>& read) {
+  collectively(comm, [&] {
+    if (rank_of(comm) == 0) verify_seal(path);
+  });
+  CheckpointMetadata metadata;
+  collectively(comm, [&] {
+    const NetcdfFile file(path, NetcdfFile::Mode::read, path.string() + ": cannot read the checkpoint");
+    metadata.step = file.integer("step");
+    metadata.time = file.number("time");
+    metadata.time_step = file.number("time_step");
+    for (const auto& [name, key] : attributes_under(file, number_prefix))
+      metadata.numbers[name] = file.number(key);
+    for (const auto& [name, key] : attributes_under(file, string_prefix))
+      metadata.strings[name] = file.string(key);
+    read(file);
+  });
+  return metadata;
+}
+
+/// Reads this rank's part of a checkpoint, and refuses one that does not fit.
+class Restorer {
+ public:
+  Restorer(const NetcdfFile& file, std::string name, const Discretization& discretization)
+      : file_(&file),
+        name_(std::move(name)),
+        discretization_(&discretization),
+        order_(cells_by_id(discretization.mesh())) {}
+
+  void require_same_spaces() const {
+    require_same_count(3, "");
+    const std::int64_t degree = file_->integer("degree");
+    if (degree != discretization_->degree()) {
+      refuse("has degree ", degree, ", but this run has degree ", discretization_->degree());
+    }
+    const Mesh& mesh = discretization_->mesh();
+    const std::vector<Fingerprint> fingerprints = fingerprints_of(mesh);
+    const int table = file_->table(fingerprint_table);
+    for (const int cell : order_) {
+      Fingerprint saved{};
+      file_->read_row(table, mesh.local().cells[cell].id, saved.size(), saved.data());
+      require_same_cell(saved, fingerprints[cell]);
+    }
+    for (int dimension = 2; dimension >= 0; --dimension) require_same_count(dimension, other_gluing);
+  }
+
+  void restore(const std::string& name, AnyCochain& cochain) const {
+    const std::map<std::string, std::string> fields = attributes_under(*file_, field_prefix);
+    const auto field = fields.find(name);
+    if (field == fields.end()) {
+      std::string names;
+      for (const auto& other : fields) names += (names.empty() ? "" : ", ") + other.first;
+      refuse("has no field '", name, "'; it holds ", names);
+    }
+    const std::int64_t k = file_->integer(field->second);
+    if (k != cochain.k()) refuse("holds '", name, "' as a ", k, "-form, not a ", cochain.k(), "-form");
+
+    const Numbering& numbering = discretization_->numbering(cochain.k());
+    const int table = file_->table(field->second);
+    double* const values = cochain.mutable_values();
+    std::vector<double> row(numbering.per_cell);
+    for (const int cell : order_) {
+      file_->read_row(table, discretization_->mesh().local().cells[cell].id, row.size(), row.data());
+      for (int i = 0; i < numbering.per_cell; ++i) {
+        const int n = cell * numbering.per_cell + i;
+        values[numbering.index[n]] = numbering.sign[n] * row[i];
+      }
+    }
+  }
+
+ private:
+  static constexpr const char* other_gluing = " (other periodic directions or connections)";
+
+  template <class... Parts>
+  [[noreturn]] void refuse(const Parts&... parts) const {
+    throw InputError(text(name_, ": the checkpoint ", std::setprecision(12), parts...));
+  }
+
+  void require_same_count(int dimension, const char* hint) const {
+    const std::int64_t saved = file_->integer(entity_names[dimension]);
+    const std::int64_t count = discretization_->mesh().count(dimension);
+    if (saved == count) return;
+    refuse("belongs to another mesh", hint, ": it has ", saved, " ", entity_names[dimension],
+           ", and this mesh has ", count);
+  }
+
+  /// Coordinates may differ in their last bits, as they do between compilers.
+  void require_same_cell(const Fingerprint& saved, const Fingerprint& here) const {
+    const double size = std::hypot(here[3] - here[0], here[4] - here[1], here[5] - here[2]);
+    const double tolerance = 1e-10 * size + 1e-13 * std::hypot(here[0], here[1], here[2]);
+    const auto point = [](const double* x) {
+      return text(std::setprecision(12), "(", x[0], ", ", x[1], ", ", x[2], ")");
+    };
+    for (const int i : {0, 3}) {
+      const double* const a = &saved[i];
+      const double* const b = &here[i];
+      if (std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) <= tolerance) continue;
+      refuse("belongs to another mesh (other coordinates, distortion or order of cells): its point ",
+             point(a), " lies at ", point(b), " in this mesh");
+    }
+    if (saved.back() != here.back()) {
+      refuse("belongs to another mesh", other_gluing, ": the cell at ", point(here.data()),
+             " has other boundary faces");
+    }
+  }
+
+  const NetcdfFile* file_;
+  std::string name_;
+  const Discretization* discretization_;
+  std::vector<int> order_;
+};
+
+}  // namespace
+}  // namespace detail
+
+CheckpointMetadata read_checkpoint(const std::filesystem::path& file, const State& state) {
+  const detail::Discretization& discretization = detail::discretization_of(state);
+  std::vector<detail::AnyCochain> restored;
+  CheckpointMetadata metadata = detail::open_and_read(file, discretization.comm(), [&](const auto& input) {
+    const detail::Restorer restorer(input, file.string(), discretization);
+    restorer.require_same_spaces();
+    for (const NamedCochain& field : state)
+      restorer.restore(field.name, restored.emplace_back(*field.cochain));
+  });
+  for (std::size_t i = 0; i < state.size(); ++i) *state[i].cochain = std::move(restored[i]);
+  return metadata;
+}
+
+CheckpointMetadata read_checkpoint_metadata(const std::filesystem::path& file, MPI_Comm comm) {
+  return detail::open_and_read(file, comm, [](const auto& /*input*/) {});
+}
+
+}  // namespace cartan
