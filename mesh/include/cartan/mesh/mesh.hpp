@@ -21,6 +21,11 @@ struct MeshData;
 struct CellFace {
   int cell = 0;
   int face = 0;
+
+  friend bool operator==(CellFace a, CellFace b) { return a.cell == b.cell && a.face == b.face; }
+  friend bool operator<(CellFace a, CellFace b) {
+    return a.cell != b.cell ? a.cell < b.cell : a.face < b.face;
+  }
 };
 }  // namespace detail
 
@@ -71,7 +76,7 @@ struct SideSet {
   std::int64_t faces = 0;           ///< Each face counts once.
   std::int64_t interior_faces = 0;  ///< Those of them with a cell on both sides, periodic faces included.
   double area = 0;
-  bool periodic = false;       ///< Its faces are glued to their periodic images.
+  bool periodic = false;       ///< All its faces are glued to their periodic images.
   bool from_node_set = false;  ///< The boundary faces whose corners all lie in a node set.
 };
 
@@ -103,7 +108,8 @@ class Mesh {
 
   /// Every face that has one cell.
   const Boundary& boundary() const;
-  /// The faces of these side sets. Throws InputError for an unknown, interior or periodic one. Collective.
+  /// The faces of these side sets. Throws InputError for an unknown, interior or periodic one; a set that is
+  /// periodic only in part gives its other faces. Collective.
   Boundary boundary(const std::vector<SideName>& sides) const;
 
   const detail::LocalCells& local() const;

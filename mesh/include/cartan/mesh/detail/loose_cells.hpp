@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <cartan/mesh/box.hpp>
 #include <cartan/mesh/mesh.hpp>
 
 namespace cartan::detail {
@@ -37,7 +38,13 @@ struct LooseCells {
   std::vector<SideSet> side_sets;
   std::vector<std::string> warnings;
   bool has_split_cells = false;
+  /// Ends the message about an inverted or flat cell.
+  std::string advice_on_bad_cells =
+      "mend the mesh there (in Cubit, `quality volume all scaled jacobian` finds such cells)";
 };
+
+/// This rank's slice of a box. Throws InputError. Collective.
+LooseCells box_cells(const Box& box, MPI_Comm comm);
 
 /// Scales, checks, partitions, refines, connects and glues the cells. Throws InputError. Collective.
 Mesh build_mesh(LooseCells cells, const MeshOptions& options, MPI_Comm comm);

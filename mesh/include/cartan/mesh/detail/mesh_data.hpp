@@ -12,7 +12,8 @@ namespace cartan::detail {
 
 using CellEntities = std::array<Entity, places_per_cell>;
 
-/// What a Mesh holds. The ids of the entities of each dimension run from 0 to their count - 1.
+/// What a Mesh holds. The ids of the entities of each dimension run from 0 to their count - 1, and
+/// are the same on any number of ranks.
 struct MeshData {
   MPI_Comm comm = MPI_COMM_NULL;
   std::string source;  ///< The file's name or "box", for messages.
@@ -29,6 +30,8 @@ struct MeshData {
   /// This rank's faces of each side set, sorted. Over all ranks a face is listed once: an interior one from
   /// the cell of lowest id that named it. The two images of a periodic face count as two faces.
   std::vector<std::vector<CellFace>> side_faces;
+  /// For each side set, whether it has interior faces other than periodic ones.
+  std::vector<bool> passes_inside;
 
   /// The entities of each local cell before periodic images were identified; empty if none were.
   std::vector<CellEntities> before_gluing;
@@ -39,5 +42,12 @@ struct MeshData {
     return before_gluing.empty() ? local.cells[cell].entities : before_gluing[cell];
   }
 };
+
+/// The index of a side set. Side sets come before node sets, and a name of digits that no set bears is taken
+/// as an id. Throws an InputError that lists the sets if there is none.
+int find_side_set(const MeshData& mesh, const SideName& side);
+
+/// `side set 3 "wall"`, for messages.
+std::string side_set_text(const SideSet& set);
 
 }  // namespace cartan::detail

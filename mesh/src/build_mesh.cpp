@@ -1,0 +1,80 @@
+#include <cmath>
+#include <memory>
+
+#include <cartan/mesh/detail/loose_cells.hpp>
+#include <cartan/mesh/error.hpp>
+
+#include "draft.hpp"
+#include "geometry.hpp"
+#include "vectors.hpp"
+
+namespace cartan::detail {
+namespace {
+
+void require_sound_request(const LooseCells& cells, const MeshOptions& options, MPI_Comm comm) {
+  if (!(options.scale > 0) || !std::isfinite(options.scale)) {
+    throw InputError(text(cells.source, ": scale must be positive and finite, not ", options.scale));
+  }
+  if (options.refine < 0)
+    throw InputError(text(cells.source, ": refine must not be negative, but is ", options.refine));
+  const double count = sum_over(comm, static_cast<double>(cells.cells.size()));
+  if (count == 0) throw InputError(cells.source + ": the mesh has no cells");
+  require_room(cells.source, count * std::pow(8.0, options.refine), cells.geometry_degree, comm);
+}
+
+Draft scaled_draft(LooseCells cells, double scale, MPI_Comm comm) {
+  Draft draft;
+  draft.loose = std::move(cells.cells);
+  draft.sides = std::move(cells.sides);
+  MeshData& mesh = draft.mesh;
+  mesh.comm = comm;
+  mesh.source = std::move(cells.source);
+  mesh.local.geometry_degree = cells.geometry_degree;
+  mesh.local.nodes = std::move(cells.nodes);
+  mesh.blocks = std::move(cells.blocks);
+  mesh.side_sets = std::move(cells.side_sets);
+  mesh.warnings = std::move(cells.warnings);
+  mesh.has_split_cells = cells.has_split_cells;
+  for (Vector& node : mesh.local.nodes) node = times(scale, node);
+  return draft;
+}
+
+void count_cells_of_blocks(MeshData& mesh) {
+  std::vector<std::int64_t> counts(mesh.blocks.size(), 0);
+  for (const Cell& cell : mesh.local.cells) ++counts[cell.block];
+  MPI_Allreduce(MPI_IN_PLACE, counts.data(), static_cast<int>(counts.size()), MPI_INT64_T, MPI_SUM,
+                mesh.comm);
+  for (std::size_t block = 0; block < counts.size(); ++block) mesh.blocks[block].cells = counts[block];
+}
+
+}  // namespace
+
+Mesh build_mesh(LooseCells cells, const MeshOptions& options, MPI_Comm comm) {
+  require_sound_request(cells, options, comm);
+  const std::string advice = cells.advice_on_bad_cells;
+  Draft draft = scaled_draft(std::move(cells), options.scale, comm);
+  require_valid_cells(draft, advice);
+  partition(draft);
+  connect(draft);
+  warn_of_unmerged_nodes(draft);
+  for (int level = 0; level < options.refine; ++level) {
+    split_in_eight(draft);
+    partition(draft);
+    connect(draft);
+  }
+  collect_side_sets(draft);
+  const bool periodic =
+      options.periodic_axes != MeshOptions().periodic_axes || !options.periodic_sides.empty();
+  if (periodic) glue_periodic_faces(draft, options);
+  find_components(draft);
+
+  MeshData& mesh = draft.mesh;
+  mesh.counts = number_entities(mesh.local.cells, comm);
+  if (!periodic) mesh.unglued_counts = mesh.counts;
+  mesh.boundary = Boundary(comm, draft.boundary_faces());
+  mesh.volume = sum_over(comm, volume_of(mesh.local));
+  count_cells_of_blocks(mesh);
+  return Mesh(std::make_shared<const MeshData>(std::move(mesh)));
+}
+
+}  // namespace cartan::detail

@@ -1,0 +1,148 @@
+#include <unistd.h>
+
+#include <algorithm>
+#include <climits>
+#include <iomanip>
+
+#include <cartan/mesh/detail/polynomials.hpp>
+#include <cartan/mesh/error.hpp>
+
+#include "draft.hpp"
+#include "geometry.hpp"
+#include "rendezvous.hpp"
+#include "vectors.hpp"
+
+namespace cartan::detail {
+namespace {
+
+/// The bytes of memory that fall to each rank, on the machine where that is least.
+double memory_per_rank(MPI_Comm comm) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int sharers = size_of(machine);
+  MPI_Comm_free(&machine);
+  const double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return min_over(comm, bytes > 0 ? bytes / sharers : Bounds::infinity);
+}
+
+/// In rising order of gravity.
+enum class Shape { valid, flat, inverted };
+
+Shape shape_at(const MappedPoint& point) {
+  const Vector lengths = {length(tangent(point, 0)), length(tangent(point, 1)), length(tangent(point, 2))};
+  const auto [shortest, longest] = std::minmax_element(lengths.begin(), lengths.end());
+  if (!(*shortest > 1e-11 * *longest + 1e-14 * length(point.position))) return Shape::flat;
+  const double margin = 1e-9 * lengths[0] * lengths[1] * lengths[2];
+  if (determinant(point) < -margin) return Shape::inverted;
+  return determinant(point) > margin ? Shape::valid : Shape::flat;
+}
+
+void require_usable_coordinates(const Draft& draft) {
+  constexpr double largest = 1e100;  // Volumes must not overflow.
+  const std::vector<Vector>& nodes = draft.mesh.local.nodes;
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    for (const double x : nodes[node]) {
+      if (std::abs(x) < largest) continue;
+      const auto cell = static_cast<int>(node / nodes_per_cell(draft.mesh.local.geometry_degree));
+      throw InputError(text(draft.mesh.source, ": ", draft.element_text(cell), " has a node at ",
+                            point_text(nodes[node]), ", which is ",
+                            std::isfinite(x) ? "too far out" : "not finite"));
+    }
+  }
+}
+
+}  // namespace
+
+void require_room(const std::string& source, double cells, int geometry_degree, MPI_Comm comm) {
+  constexpr int most_cells_per_rank = INT_MAX / (2 * places_per_cell);
+  constexpr double bytes_to_connect_a_cell = 2000;
+  constexpr double copies_of_the_nodes = 3;
+  const int ranks = size_of(comm);
+  const std::string start = text(source, ": a mesh of ", std::setprecision(12), cells, " cells is too large");
+  if (cells / ranks > most_cells_per_rank) {
+    throw InputError(text(start, ": the limit is ", most_cells_per_rank,
+                          " cells on each rank; use fewer cells, less refinement or more ranks"));
+  }
+  const auto node_bytes = static_cast<double>(sizeof(Vector) * nodes_per_cell(geometry_degree));
+  const double needed = cells * (bytes_to_connect_a_cell + copies_of_the_nodes * node_bytes);
+  const double available = ranks * memory_per_rank(comm);
+  if (needed > available) {
+    throw InputError(text(start, ": it needs about ", std::ceil(needed / 1e9), " GB of memory and there are ",
+                          std::floor(available / 1e9),
+                          " GB; use fewer cells, less refinement or more machines"));
+  }
+}
+
+void require_valid_cells(const Draft& draft, const std::string& advice) {
+  const MeshData& mesh = draft.mesh;
+  collectively(mesh.comm, [&] { require_usable_coordinates(draft); });
+
+  const GridMap grid = cube_map(mesh.local, lobatto_rule(2 * mesh.local.geometry_degree + 1).points);
+  std::vector<MappedPoint> points;
+  std::vector<std::pair<int, Shape>> bad;
+  std::int64_t lowest_id = no_label;
+  for (int cell = 0; cell < draft.size(); ++cell) {
+    grid.map(cell, points);
+    Shape shape = Shape::valid;
+    for (const MappedPoint& point : points) shape = std::max(shape, shape_at(point));
+    if (shape == Shape::valid) continue;
+    bad.emplace_back(cell, shape);
+    lowest_id = std::min(lowest_id, draft.loose[cell].id);
+  }
+  const std::int64_t count = sum_over(mesh.comm, static_cast<std::int64_t>(bad.size()));
+  MPI_Allreduce(MPI_IN_PLACE, &lowest_id, 1, MPI_INT64_T, MPI_MIN, mesh.comm);
+  collectively(mesh.comm, [&] {
+    for (const auto& [cell, shape] : bad) {
+      if (draft.loose[cell].id != lowest_id) continue;
+      throw InputError(text(
+          mesh.source, ": ", draft.element_text(cell), " at ", point_text(centre_of(mesh.local, cell)),
+          shape == Shape::flat ? " is flat: its Jacobian is zero" : " is inverted: its Jacobian is negative",
+          count > 1 ? text(" (", count, " cells are inverted or flat)") : "", "; ", advice));
+    }
+  });
+}
+
+void warn_of_unmerged_nodes(Draft& draft) {
+  MeshData& mesh = draft.mesh;
+  std::vector<Landmark> vertices;
+  for (const auto& [cell, face] : draft.boundary_faces()) {
+    for (int corner = 0; corner < 8; ++corner) {
+      const int place = place_of_corner(corner);
+      if (indices_of(place)[face / 2] != 2 * (face % 2)) continue;
+      vertices.push_back({corner_of(mesh.local, cell, corner), mesh.local.cells[cell].entities[place].id});
+    }
+  }
+
+  // Each vertex goes to one rank, to count once.
+  const int ranks = size_of(mesh.comm);
+  vertices =
+      send_to(mesh.comm, vertices, [&](const Landmark& vertex) { return pick_by_hash(vertex.label, ranks); });
+  std::sort(vertices.begin(), vertices.end(), [](const auto& a, const auto& b) { return a.label < b.label; });
+  const auto same = [](const Landmark& a, const Landmark& b) { return a.label == b.label; };
+  vertices.erase(std::unique(vertices.begin(), vertices.end(), same), vertices.end());
+
+  std::vector<Vector> positions(vertices.size());
+  for (std::size_t i = 0; i < vertices.size(); ++i) positions[i] = vertices[i].position;
+  const auto lowest =
+      lowest_label_near(mesh.comm, vertices, positions, matching_distance(mesh.local, mesh.comm));
+  std::int64_t count = 0;
+  Landmark example = {{0, 0, 0}, no_label};
+  for (std::size_t i = 0; i < vertices.size(); ++i) {
+    if (lowest[i] != vertices[i].label && count++ == 0) example = vertices[i];
+  }
+  count = sum_over(mesh.comm, count);
+  if (count == 0) return;
+
+  std::int64_t first = example.label;
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT64_T, MPI_MIN, mesh.comm);
+  if (example.label != first) example.position = {0, 0, 0};
+  sum_over(mesh.comm, example.position.data(), 3);
+  mesh.warnings.push_back(
+      text(mesh.source, ": ", count, count == 1 ? " node is" : " nodes are",
+           " coincident with another but not merged, for example at ", point_text(example.position),
+           ", so the cells there are not joined; in Cubit, run `imprint all` and `merge all` "
+           "before meshing"));
+}
+
+}  // namespace cartan::detail

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <cartan/mesh/detail/loose_cells.hpp>
+#include <cartan/mesh/detail/mesh_data.hpp>
+
+#include "reference_cell.hpp"
+
+namespace cartan::detail {
+
+/// A mesh on its way from LooseCells to MeshData. All the steps below are collective.
+///
+/// Until number_entities(), the id of an entity is its label: the least 27 (cell id) + place at which a cell
+/// holds it. Labels, and all that follows from them, are the same on any number of ranks.
+struct Draft {
+  MeshData mesh;
+  std::vector<LooseCell> loose;  ///< One for each cell whose nodes are in mesh.local.
+  std::vector<LooseSide> sides;
+  std::vector<int> cells_at_face;  ///< At 6 cell + face: 1 on the boundary and 2 inside.
+
+  int size() const { return static_cast<int>(loose.size()); }
+  bool on_boundary(CellFace at) const { return cells_at_face[faces_per_cell * at.cell + at.face] == 1; }
+  std::int64_t face_label(CellFace at) const {
+    return mesh.local.cells[at.cell].entities[place_on_face(at.face)].id;
+  }
+  std::vector<CellFace> all_faces() const;
+  std::vector<CellFace> boundary_faces() const;
+  /// How many of all ranks' `faces` are not on the boundary.
+  std::int64_t count_interior(const std::vector<CellFace>& faces) const;
+  /// "element 7 of block 2", by the file's own ids.
+  std::string element_text(int cell) const;
+};
+
+/// Throws InputError if that many cells exceed the range of local indices or the memory.
+void require_room(const std::string& source, double cells, int geometry_degree, MPI_Comm comm);
+
+/// Throws InputError for a coordinate that is not finite, or for an inverted or flat cell.
+void require_valid_cells(const Draft& draft, const std::string& advice);
+
+/// Moves the loose cells into compact, even parts, and orders each part so that neighbours are near.
+void partition(Draft& draft);
+
+/// Makes the cells from the loose ones, with labelled and oriented entities, and counts the cells at faces.
+void connect(Draft& draft);
+
+/// Fills cells_at_face. Throws InputError unless each face has one cell, or one on either side.
+void count_cells_at_faces(Draft& draft);
+
+/// Adds a warning if distinct vertices of the boundary coincide.
+void warn_of_unmerged_nodes(Draft& draft);
+
+/// Splits each connected cell into eight loose ones. Child i + 2 j + 4 k of cell n has the id 8 n + child.
+void split_in_eight(Draft& draft);
+
+/// Fills side_faces, and the side sets' counts and areas.
+void collect_side_sets(Draft& draft);
+
+/// Gives periodic images one label and one orientation. Needs the side sets.
+void glue_periodic_faces(Draft& draft, const MeshOptions& options);
+
+/// Sets each cell's component, and their count.
+void find_components(Draft& draft);
+
+/// Turns labels into ids without gaps, gives each entity an owner, and returns their counts.
+std::array<std::int64_t, 4> number_entities(std::vector<Cell>& cells, MPI_Comm comm);
+
+}  // namespace cartan::detail

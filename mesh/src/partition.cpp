@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+
+#include <cartan/mesh/detail/exchange.hpp>
+
+#include "bisection.hpp"
+#include "draft.hpp"
+#include "geometry.hpp"
+#include "vectors.hpp"
+
+namespace cartan::detail {
+namespace {
+
+std::vector<Vector> centres_of(const Draft& draft) {
+  std::vector<Vector> centres(draft.size());
+  for (int cell = 0; cell < draft.size(); ++cell) centres[cell] = centre_of(draft.mesh.local, cell);
+  return centres;
+}
+
+/// The order of a k-d tree that splits at powers of two, so that each aligned run of 2^n cells is compact.
+std::vector<int> tree_order(const Draft& draft) {
+  const std::vector<Vector> centres = centres_of(draft);
+  std::vector<int> order(centres.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::size_t run = 1;
+  while (run < order.size()) run *= 2;
+  for (; run > 1; run /= 2) {
+    for (std::size_t start = 0; start + run / 2 < order.size(); start += run) {
+      int* const first = order.data() + start;
+      int* const last = order.data() + std::min(start + run, order.size());
+      Bounds bounds;
+      std::for_each(first, last, [&](int cell) { bounds.include(centres[cell]); });
+      const Vector extent = minus(bounds.upper, bounds.lower);
+      const auto axis = std::max_element(extent.begin(), extent.end()) - extent.begin();
+      std::nth_element(first, first + run / 2, last, [&](int a, int b) {
+        return std::pair(centres[a][axis], draft.loose[a].id) <
+               std::pair(centres[b][axis], draft.loose[b].id);
+      });
+    }
+  }
+  return order;
+}
+
+template <class Value>
+std::vector<Value> reordered(const std::vector<Value>& values, const std::vector<int>& order,
+                             std::size_t width) {
+  std::vector<Value> result;
+  result.reserve(values.size());
+  for (const int old : order) {
+    result.insert(result.end(), values.data() + old * width, values.data() + (old + 1) * width);
+  }
+  return result;
+}
+
+struct TravellingSide {
+  std::int64_t cell_id;
+  int rank;
+  int face;
+  int set;
+};
+
+}  // namespace
+
+void partition(Draft& draft) {
+  MPI_Comm comm = draft.mesh.comm;
+  std::vector<Vector>& nodes = draft.mesh.local.nodes;
+  const std::size_t width = nodes_per_cell(draft.mesh.local.geometry_degree);
+  const std::vector<int> ranks = bisect_among_ranks(comm, centres_of(draft));
+
+  std::vector<TravellingSide> sides;
+  sides.reserve(draft.sides.size());
+  for (const auto& [at, set] : draft.sides)
+    sides.push_back({draft.loose[at.cell].id, ranks[at.cell], at.face, set});
+  sides = send_to(comm, sides, [](const TravellingSide& side) { return side.rank; });
+  const Exchange exchange(comm, ranks);
+  draft.loose = exchange.send(draft.loose);
+  nodes = exchange.send(nodes, width);
+
+  const std::vector<int> order = tree_order(draft);
+  draft.loose = reordered(draft.loose, order, 1);
+  nodes = reordered(nodes, order, width);
+
+  std::unordered_map<std::int64_t, int> index_of;
+  for (int cell = 0; cell < draft.size(); ++cell) index_of[draft.loose[cell].id] = cell;
+  draft.sides.clear();
+  for (const TravellingSide& side : sides)
+    draft.sides.push_back({{index_of.at(side.cell_id), side.face}, side.set});
+}
+
+}  // namespace cartan::detail
