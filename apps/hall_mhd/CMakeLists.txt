@@ -13,3 +13,10 @@ set_target_properties(hall-mhd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BIN
 cartan_compile_options(hall-mhd)
 # The work is done in the libraries, and these files compile twice as fast so.
 target_compile_options(hall-mhd PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+
+configure_file(hall-mhd-plot ${PROJECT_BINARY_DIR}/bin/hall-mhd-plot COPYONLY)
+
+include(GNUInstallDirs)
+install(TARGETS hall-mhd)
+install(PROGRAMS hall-mhd-plot TYPE BIN)
+install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/cartan)
