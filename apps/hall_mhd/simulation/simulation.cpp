@@ -13,7 +13,6 @@
 #include "output/console.hpp"
 #include "output/progress.hpp"
 #include "simulation/memory.hpp"
-#include "simulation/sample_data.hpp"
 #include "simulation/stopwatch.hpp"
 
 namespace hall_mhd {
@@ -78,7 +77,6 @@ Simulation::Simulation(Case input, cartan::DeRham complex)
 }
 
 void Simulation::initialize() {
-  sample_data(setup_, complex_.mesh(), input_.quadrature_points, input_.step);
   attempt(0, [&] { model_.initialize(); });
 }
 

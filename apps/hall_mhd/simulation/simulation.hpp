@@ -28,7 +28,7 @@ class Simulation {
   /// Throws InputError for a bad side, a probe outside the mesh, or an [exact] field that is not finite.
   Simulation(Case input, cartan::DeRham complex);
 
-  /// Sets the fields at t = 0. Throws InputError if they, or the data of the first step, are not valid.
+  /// Sets the fields at t = 0. Throws InputError if they are not finite, or flow into a closed part.
   void initialize();
 
   /// Steps to the end or until `observer` says stop: from t = 0, or from the step whose state has been read
