@@ -15,8 +15,3 @@ cartan_compile_options(hall-mhd)
 target_compile_options(hall-mhd PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 configure_file(hall-mhd-plot ${PROJECT_BINARY_DIR}/bin/hall-mhd-plot COPYONLY)
-
-include(GNUInstallDirs)
-install(TARGETS hall-mhd)
-install(PROGRAMS hall-mhd-plot TYPE BIN)
-install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/cartan)
