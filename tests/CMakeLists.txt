@@ -1,4 +1,6 @@
 find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+# Debian's Python modules belong to /usr/bin/python3, which need not be the first on the PATH.
+find_program(CARTAN_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 add_library(cartan_test_main OBJECT support/main.cpp)
 target_link_libraries(cartan_test_main PUBLIC Cartan::mesh Boost::unit_test_framework)

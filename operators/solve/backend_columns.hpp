@@ -37,7 +37,7 @@ class Columns {
   }
 
  private:
-  using Column = std::unique_ptr<double[]>;  // NOLINT(modernize-avoid-c-arrays)
+  using Column = std::unique_ptr<double[]>;
 
   int size_;
   std::int64_t global_size_;
