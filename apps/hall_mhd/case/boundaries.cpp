@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include <cartan/mesh/detail/mesh_data.hpp>
+
 #include "case/schema.hpp"
 #include "case/tables.hpp"
 #include "case/text/spelling.hpp"
@@ -11,61 +13,56 @@
 namespace hall_mhd {
 namespace {
 
-std::string label(const cartan::SideName& side) {
-  return side.name.empty() ? fmt::to_string(side.id) : excerpt(side.name);
-}
-
 std::string label(const cartan::SideSet& set) {
-  return set.name.empty() ? fmt::to_string(set.id) : fmt::format("{} ({})", excerpt(set.name), set.id);
-}
-
-const cartan::SideSet* find_set(const cartan::Mesh& mesh, const cartan::SideName& side) {
-  for (const cartan::SideSet& set : mesh.side_sets()) {
-    if (side.name.empty() ? set.id == side.id : lower_case(set.name) == lower_case(side.name)) return &set;
-  }
-  return nullptr;
-}
-
-cartan::Boundary faces_of(const cartan::Mesh& mesh, const cartan::SideName& side, const Place& place) {
-  try {
-    return mesh.boundary({side});
-  } catch (const cartan::InputError& error) {
-    std::vector<std::string> names;
-    for (const cartan::SideSet& set : mesh.side_sets()) names.push_back(set.name);
-    const bool is_misspelt = !side.name.empty() && find_set(mesh, side) == nullptr;
-    place.fail(error.what() + (is_misspelt ? suggestion(side.name, names) : ""));
-  }
+  const std::string id = fmt::format("{}{}", set.from_node_set ? "node set " : "", set.id);
+  return set.name.empty() ? id : fmt::format("{} ({})", excerpt(set.name), id);
 }
 
 /// A side that a [[boundary]] table lists.
 struct GivenSide {
   std::size_t entry = 0;
-  cartan::SideName name;
+  const cartan::SideSet* set = nullptr;
   cartan::Boundary faces;
 };
+
+GivenSide find_side(const Case& input, std::size_t entry, const cartan::SideName& side,
+                    const cartan::Mesh& mesh) {
+  GivenSide given;
+  given.entry = entry;
+  try {
+    given.set = &mesh.side_sets()[cartan::detail::find_side_set(mesh.data(), side)];
+    given.faces = mesh.boundary({side});
+  } catch (const cartan::InputError& error) {
+    std::vector<std::string> names;
+    for (const cartan::SideSet& set : mesh.side_sets()) {
+      if (given.set == nullptr && !set.name.empty() && set.name != side.name) names.push_back(set.name);
+    }
+    Place{input.boundaries[entry].place, ""}.fail(error.what() + suggestion(side.name, names));
+  }
+  return given;
+}
 
 std::vector<GivenSide> given_sides(const Case& input, const cartan::Mesh& mesh) {
   std::vector<GivenSide> given;
   cartan::Boundary covered;
   for (std::size_t entry = 0; entry < input.boundaries.size(); ++entry) {
     const Place place{input.boundaries[entry].place, ""};
-    for (const cartan::SideName& side : input.boundaries[entry].sides) {
-      const cartan::Boundary faces = faces_of(mesh, side, place);
-      const cartan::SideSet* set = find_set(mesh, side);
-      const bool overlaps = !(covered & faces).empty();
+    for (const cartan::SideName& name : input.boundaries[entry].sides) {
+      const GivenSide side = find_side(input, entry, name, mesh);
+      const bool overlaps = !(covered & side.faces).empty();
       for (const GivenSide& earlier : given) {
         const std::string& earlier_place = input.boundaries[earlier.entry].place;
-        if (set != nullptr && set == find_set(mesh, earlier.name)) {
-          place.fail(fmt::format("side {} is given twice (first at {})", label(*set), earlier_place));
+        if (side.set == earlier.set) {
+          place.fail(fmt::format("side {} is given twice (first at {})", label(*side.set), earlier_place));
         }
-        if (const std::int64_t shared = overlaps ? (earlier.faces & faces).size() : 0) {
+        if (const std::int64_t shared = overlaps ? (earlier.faces & side.faces).size() : 0) {
           place.fail(fmt::format(
-              "sides {} and {} ({}) overlap in {} face{}, and a face takes one condition of each kind",
-              label(side), label(earlier.name), earlier_place, shared, shared == 1 ? "" : "s"));
+              "side {} overlaps side {} (given at {}) in {} of its faces; no face may be given twice",
+              label(*side.set), label(*earlier.set), earlier_place, shared));
         }
       }
-      covered = covered + faces;
-      given.push_back({entry, side, faces});
+      covered = covered + side.faces;
+      given.push_back(side);
     }
   }
   return given;
@@ -168,21 +165,25 @@ std::string boundary_table(const Case& input, const cartan::Mesh& mesh) {
   std::vector<Row> rows = {{"side", "faces", "normal flow", "tangential flow", "magnetic"}};
   cartan::Boundary by_default = mesh.boundary();
   for (const GivenSide& side : given_sides(input, mesh)) {
-    const cartan::SideSet* set = find_set(mesh, side.name);
-    rows.push_back(condition_row(set != nullptr ? label(*set) : label(side.name), side.faces.size(),
-                                 input.boundaries[side.entry].conditions));
+    rows.push_back(
+        condition_row(label(*side.set), side.faces.size(), input.boundaries[side.entry].conditions));
     by_default = by_default - side.faces;
   }
   cartan::Boundary unlisted = by_default;
-  for (const cartan::SideSet& set : mesh.side_sets()) {
-    if (set.periodic || set.interior_faces > 0) {
+  for (std::size_t index = 0; index < mesh.side_sets().size(); ++index) {
+    const cartan::SideSet& set = mesh.side_sets()[index];
+    if (set.periodic || mesh.data().passes_inside[index]) {
       rows.push_back(
           {label(set), fmt::to_string(set.faces), set.periodic ? "periodic" : "interior, not a boundary"});
-    } else if (const cartan::Boundary faces = mesh.boundary({set.id}) & by_default; !faces.empty()) {
-      rows.push_back(
-          condition_row((faces.size() < set.faces ? "rest of " : "") + label(set), faces.size(), {}));
-      unlisted = unlisted - faces;
+      continue;
     }
+    // Node sets come last, and count only for faces that no side set names.
+    const cartan::Boundary faces = cartan::Boundary(mesh.comm(), mesh.data().side_faces[index]) &
+                                   (set.from_node_set ? unlisted : by_default);
+    if (faces.empty()) continue;
+    rows.push_back(
+        condition_row((faces.size() < set.faces ? "rest of " : "") + label(set), faces.size(), {}));
+    unlisted = unlisted - faces;
   }
   if (!unlisted.empty()) {
     rows.push_back(condition_row(rows.size() > 1 ? "other faces" : "whole boundary", unlisted.size(), {}));

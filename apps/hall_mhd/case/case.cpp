@@ -61,7 +61,7 @@ void read_discretization(const Value& table, Scope& scope, Case& input) {
   if (const Value* points = table.find("quadrature_points")) {
     // With fewer, the mass matrices are singular.
     input.quadrature_points =
-        static_cast<int>(scope.integer(*points, input.degree + 1, limits::quadrature_points));
+        static_cast<int>(scope.integer(*points, input.degree + 1, cartan::max_quadrature_points));
   }
   if (const Value* convection = table.find("convection")) {
     input.model.convection = static_cast<cartan::Convection>(choice(*convection, convection_words()));
