@@ -11,15 +11,15 @@
 #include <cartan/mesh/error.hpp>
 
 #include "contents.hpp"
-#include "netcdf_file.hpp"
 #include "seal.hpp"
+#include "table_file.hpp"
 
 namespace cartan {
 namespace detail {
 namespace {
 
 /// The attributes that begin with `prefix`, under the names that the user gave them.
-std::map<std::string, std::string> attributes_under(const NetcdfFile& file, const std::string& prefix) {
+std::map<std::string, std::string> attributes_under(const TableFile& file, const std::string& prefix) {
   std::map<std::string, std::string> found;
   for (const std::string& attribute : file.attributes()) {
     if (attribute.rfind(prefix, 0) == 0) found[unescaped(attribute.substr(prefix.size()))] = attribute;
@@ -29,13 +29,13 @@ std::map<std::string, std::string> attributes_under(const NetcdfFile& file, cons
 
 /// Verifies the file on rank 0, and then lets each rank read it.
 CheckpointMetadata open_and_read(const std::filesystem::path& path, MPI_Comm comm,
-                                 const std::function<void(const NetcdfFile&)>& read) {
+                                 const std::function<void(const TableFile&)>& read) {
   collectively(comm, [&] {
     if (rank_of(comm) == 0) verify_seal(path);
   });
   CheckpointMetadata metadata;
   collectively(comm, [&] {
-    const NetcdfFile file(path, NetcdfFile::Mode::read, path.string() + ": cannot read the checkpoint");
+    const TableFile file(path, TableFile::Mode::read, path.string() + ": cannot read the checkpoint");
     metadata.step = file.integer("step");
     metadata.time = file.number("time");
     metadata.time_step = file.number("time_step");
@@ -51,7 +51,7 @@ CheckpointMetadata open_and_read(const std::filesystem::path& path, MPI_Comm com
 /// Reads this rank's part of a checkpoint, and refuses one that does not fit.
 class Restorer {
  public:
-  Restorer(const NetcdfFile& file, std::string name, const Discretization& discretization)
+  Restorer(const TableFile& file, std::string name, const Discretization& discretization)
       : file_(&file),
         name_(std::move(name)),
         discretization_(&discretization),
@@ -134,7 +134,7 @@ class Restorer {
     }
   }
 
-  const NetcdfFile* file_;
+  const TableFile* file_;
   std::string name_;
   const Discretization* discretization_;
   std::vector<int> order_;

@@ -9,8 +9,8 @@
 #include <cartan/mesh/detail/text.hpp>
 
 #include "contents.hpp"
-#include "netcdf_file.hpp"
 #include "seal.hpp"
+#include "table_file.hpp"
 
 namespace cartan {
 namespace detail {
@@ -26,7 +26,7 @@ struct Table {
   int variable = 0;
 };
 
-void put_attributes(NetcdfFile& file, const Discretization& discretization, const State& state,
+void put_attributes(TableFile& file, const Discretization& discretization, const State& state,
                     const CheckpointMetadata& metadata) {
   file.put("format_version", checkpoint_version);
   file.put("title", std::string("Cartan checkpoint"));
@@ -42,7 +42,7 @@ void put_attributes(NetcdfFile& file, const Discretization& discretization, cons
   for (const auto& [name, value] : metadata.strings) file.put(string_prefix + escaped(name), value);
 }
 
-void define_tables(NetcdfFile& file, const Mesh& mesh, std::vector<Table>& tables) {
+void define_tables(TableFile& file, const Mesh& mesh, std::vector<Table>& tables) {
   const int rows = file.define_dimension("cell", mesh.count(3));
   std::map<std::string, int> columns;
   for (Table& table : tables) {
@@ -54,7 +54,7 @@ void define_tables(NetcdfFile& file, const Mesh& mesh, std::vector<Table>& table
 }
 
 /// Sends the rows to rank 0, which alone has the file, a slab of consecutive cell ids at a time.
-void write_table(std::optional<NetcdfFile>& file, const Mesh& mesh, const std::vector<int>& order,
+void write_table(std::optional<TableFile>& file, const Mesh& mesh, const std::vector<int>& order,
                  const Table& table) {
   const std::vector<Cell>& cells = mesh.local().cells;
   const std::size_t columns = table.columns;
@@ -107,10 +107,10 @@ void write_checkpoint(const std::filesystem::path& file, const State& state,
   const std::filesystem::path temporary = file.string() + ".tmp";
   const bool is_writer = rank_of(mesh.comm()) == 0;
   try {
-    std::optional<NetcdfFile> output;
+    std::optional<TableFile> output;
     collectively(mesh.comm(), [&] {
       if (!is_writer) return;
-      output.emplace(temporary, NetcdfFile::Mode::create, file.string() + ": cannot write the checkpoint");
+      output.emplace(temporary, TableFile::Mode::create, file.string() + ": cannot write the checkpoint");
       put_attributes(*output, discretization, state, metadata);
       define_tables(*output, mesh, tables);
     });

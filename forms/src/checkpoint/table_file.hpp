@@ -10,15 +10,15 @@ namespace cartan::detail {
 
 /// A CDF-5 file of global attributes and of tables of doubles with a row for each cell.
 /// Failures throw Error while writing and InputError while reading.
-class NetcdfFile {
+class TableFile {
  public:
   enum class Mode { create, read };
 
   /// Messages begin with `context`.
-  NetcdfFile(const std::filesystem::path& path, Mode mode, std::string context);
-  NetcdfFile(const NetcdfFile&) = delete;
-  NetcdfFile& operator=(const NetcdfFile&) = delete;
-  ~NetcdfFile();
+  TableFile(const std::filesystem::path& path, Mode mode, std::string context);
+  TableFile(const TableFile&) = delete;
+  TableFile& operator=(const TableFile&) = delete;
+  ~TableFile();
 
   void put(const std::string& name, int value);
   void put(const std::string& name, std::int64_t value);
