@@ -59,8 +59,8 @@ bool is_without_volume(const std::string& type) {
 
 /// The ids and names of the blocks ("eb"), side sets ("ss") or node sets ("ns").
 template <class Named>
-std::vector<Named> read_named(const NetcdfFile& file, const std::string& prefix, const std::string& dimension,
-                              const std::string& kind) {
+std::vector<Named> read_named(const NetcdfReader& file, const std::string& prefix,
+                              const std::string& dimension, const std::string& kind) {
   const std::int64_t count = file.dimension(dimension);
   if (count == 0) return {};
   file.require(prefix + "_prop1", {count});
@@ -79,7 +79,7 @@ std::vector<Named> read_named(const NetcdfFile& file, const std::string& prefix,
   return list;
 }
 
-void check_whole_and_solid(const NetcdfFile& file) {
+void check_whole_and_solid(const NetcdfReader& file) {
   const std::int64_t dimensions = file.dimension("num_dim");
   if (dimensions == 0) file.refuse("is a netCDF or HDF5 file, but not an Exodus mesh");
   const std::int64_t pieces = file.dimension("num_processors");
@@ -97,7 +97,7 @@ void check_whole_and_solid(const NetcdfFile& file) {
   }
 }
 
-SolidBlock solid_block(const NetcdfFile& file, const std::string& where, const std::string& type,
+SolidBlock solid_block(const NetcdfReader& file, const std::string& where, const std::string& type,
                        std::int64_t nodes) {
   if (mentions(type, {"PYR"})) {
     file.refuse(where, " holds pyramids (", type,
@@ -115,7 +115,7 @@ SolidBlock solid_block(const NetcdfFile& file, const std::string& where, const s
               " nodes; use hexahedra (8, 20 or 27 nodes), tetrahedra (4 or 10) or wedges (6, 15 or 18)");
 }
 
-void read_blocks(const NetcdfFile& file, Contents& contents) {
+void read_blocks(const NetcdfReader& file, Contents& contents) {
   std::int64_t first = 0;
   int number = 0;
   std::string skipped;
@@ -177,14 +177,14 @@ void choose_cells(Contents& contents) {
   }
 }
 
-void add_set(const NetcdfFile& file, const SideSet& set, const SetArrays& arrays, Contents& contents) {
+void add_set(const NetcdfReader& file, const SideSet& set, const SetArrays& arrays, Contents& contents) {
   if (arrays.size > 0) file.require(arrays.entries, {arrays.size});
   if (arrays.size > 0 && !set.from_node_set) file.require(arrays.sides, {arrays.size});
   contents.sets.push_back(set);
   contents.set_arrays.push_back(arrays);
 }
 
-void read_sets(const NetcdfFile& file, Contents& contents) {
+void read_sets(const NetcdfReader& file, Contents& contents) {
   const std::vector<SideSet> side_sets = read_named<SideSet>(file, "ss", "num_side_sets", "side set");
   bool has_sides = false;
   int number = 0;
@@ -215,7 +215,7 @@ std::string label(const std::string& kind, std::int64_t id, const std::string& n
   return name.empty() ? text(kind, " ", id) : text(kind, " ", id, " (", name, ")");
 }
 
-Contents read_contents(const NetcdfFile& file) {
+Contents read_contents(const NetcdfReader& file) {
   check_whole_and_solid(file);
   Contents contents;
   contents.nodes = file.dimension("num_nodes");
@@ -232,20 +232,20 @@ Contents read_contents(const NetcdfFile& file) {
   return contents;
 }
 
-std::vector<double> read_coordinate(const NetcdfFile& file, int axis, std::int64_t first,
+std::vector<double> read_coordinate(const NetcdfReader& file, int axis, std::int64_t first,
                                     std::int64_t count) {
   return file.has("coord") ? file.reals("coord", {axis, first}, {1, count})
                            : file.reals(coordinate_names[axis], {first}, {count});
 }
 
-std::vector<std::int64_t> read_element_ids(const NetcdfFile& file, std::int64_t first, std::int64_t count) {
+std::vector<std::int64_t> read_element_ids(const NetcdfReader& file, std::int64_t first, std::int64_t count) {
   if (file.has(element_ids)) return file.integers(element_ids, {first}, {count});
   std::vector<std::int64_t> ids(count);
   std::iota(ids.begin(), ids.end(), first + 1);
   return ids;
 }
 
-void read_through(const NetcdfFile& file) {
+void read_through(const NetcdfReader& file) {
   const Contents contents = read_contents(file);
   in_pieces(contents.nodes, piece_length, [&](std::int64_t first, std::int64_t count) {
     for (int axis = 0; axis < 3; ++axis) read_coordinate(file, axis, first, count);

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "netcdf_file.hpp"
+#include "netcdf_reader.hpp"
 #include "shapes.hpp"
 
 namespace cartan::detail {
@@ -41,14 +41,15 @@ struct Contents {
 };
 
 /// Refuses whatever is not one whole mesh of hexahedra, tetrahedra and wedges.
-Contents read_contents(const NetcdfFile& file);
+Contents read_contents(const NetcdfReader& file);
 
 /// One coordinate of consecutive nodes.
-std::vector<double> read_coordinate(const NetcdfFile& file, int axis, std::int64_t first, std::int64_t count);
+std::vector<double> read_coordinate(const NetcdfReader& file, int axis, std::int64_t first,
+                                    std::int64_t count);
 /// The ids by which the user knows consecutive elements.
-std::vector<std::int64_t> read_element_ids(const NetcdfFile& file, std::int64_t first, std::int64_t count);
+std::vector<std::int64_t> read_element_ids(const NetcdfReader& file, std::int64_t first, std::int64_t count);
 /// Reads every array of the mesh, piece by piece, and keeps nothing.
-void read_through(const NetcdfFile& file);
+void read_through(const NetcdfReader& file);
 
 /// "block 3" or "block 3 (fluid)".
 std::string label(const std::string& kind, std::int64_t id, const std::string& name);

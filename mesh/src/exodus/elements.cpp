@@ -9,7 +9,7 @@ namespace cartan::detail {
 namespace {
 
 /// Checks the nodes, and counts them from 0.
-void check_connectivity(const NetcdfFile& file, const Contents& contents, ElementRun& run) {
+void check_connectivity(const NetcdfReader& file, const Contents& contents, ElementRun& run) {
   const Block& block = contents.blocks[run.block.index];
   for (std::int64_t element = 0; element < run.size(); ++element) {
     const auto where = [&] {
@@ -42,7 +42,7 @@ const ElementRun* run_for(const std::vector<ElementRun>& runs, std::int64_t elem
 }
 
 /// Returns how many of the set's sides belong to skipped elements.
-std::int64_t add_side_set(const NetcdfFile& file, const Contents& contents,
+std::int64_t add_side_set(const NetcdfReader& file, const Contents& contents,
                           const std::vector<ElementRun>& runs, int set, std::vector<LooseSide>& sides) {
   const SetArrays& arrays = contents.set_arrays[set];
   const std::string where = label("side set", contents.sets[set].id, contents.sets[set].name);
@@ -72,7 +72,7 @@ std::int64_t add_side_set(const NetcdfFile& file, const Contents& contents,
   return skipped;
 }
 
-void add_node_set(const NetcdfFile& file, const Contents& contents, const std::vector<ElementRun>& runs,
+void add_node_set(const NetcdfReader& file, const Contents& contents, const std::vector<ElementRun>& runs,
                   int set, std::vector<LooseSide>& sides) {
   const SetArrays& arrays = contents.set_arrays[set];
   std::vector<bool> in_set(contents.nodes, false);
@@ -98,7 +98,7 @@ void add_node_set(const NetcdfFile& file, const Contents& contents, const std::v
 
 }  // namespace
 
-std::vector<ElementRun> read_elements(const NetcdfFile& file, const Contents& contents, MPI_Comm comm) {
+std::vector<ElementRun> read_elements(const NetcdfReader& file, const Contents& contents, MPI_Comm comm) {
   std::int64_t solids = 0;
   for (const SolidBlock& block : contents.solids) solids += block.elements;
   const Slices slices(comm, solids);
@@ -133,7 +133,7 @@ std::vector<ElementRun> read_elements(const NetcdfFile& file, const Contents& co
   return runs;
 }
 
-std::vector<LooseSide> read_sides(const NetcdfFile& file, const Contents& contents,
+std::vector<LooseSide> read_sides(const NetcdfReader& file, const Contents& contents,
                                   const std::vector<ElementRun>& runs, std::vector<std::string>& warnings) {
   std::vector<LooseSide> sides;
   for (int set = 0; set < static_cast<int>(contents.sets.size()); ++set) {

@@ -28,10 +28,10 @@ struct ElementRun {
 };
 
 /// This rank's slice of the solid elements: one run for each solid block. Does not communicate.
-std::vector<ElementRun> read_elements(const NetcdfFile& file, const Contents& contents, MPI_Comm comm);
+std::vector<ElementRun> read_elements(const NetcdfReader& file, const Contents& contents, MPI_Comm comm);
 
 /// The faces of this rank's cells in each set. Adds the same warnings on every rank. Does not communicate.
-std::vector<LooseSide> read_sides(const NetcdfFile& file, const Contents& contents,
+std::vector<LooseSide> read_sides(const NetcdfReader& file, const Contents& contents,
                                   const std::vector<ElementRun>& runs, std::vector<std::string>& warnings);
 
 }  // namespace cartan::detail

@@ -13,7 +13,7 @@
 
 #include <cartan/mesh/detail/mesh_data.hpp>
 
-#include "netcdf_file.hpp"
+#include "netcdf_reader.hpp"
 #include "shapes.hpp"
 #include "slices.hpp"
 

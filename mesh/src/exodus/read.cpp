@@ -21,7 +21,7 @@ struct NodeTable {
 };
 
 /// Each rank reads a slice of the coordinates, and hands them to those that ask. Collective.
-NodeTable read_nodes(const NetcdfFile& file, const Contents& contents, const std::vector<ElementRun>& runs,
+NodeTable read_nodes(const NetcdfReader& file, const Contents& contents, const std::vector<ElementRun>& runs,
                      MPI_Comm comm) {
   NodeTable table;
   for (const ElementRun& run : runs)
@@ -119,9 +119,9 @@ std::vector<LooseCell> make_cells(const std::vector<ElementRun>& runs,
 
 LooseCells read_cells(const std::filesystem::path& path, MPI_Comm comm) {
   collectively(comm, [&] {
-    if (rank_of(comm) == 0) check_container(path, [&] { read_through(NetcdfFile(path)); });
+    if (rank_of(comm) == 0) check_container(path, [&] { read_through(NetcdfReader(path)); });
   });
-  std::optional<NetcdfFile> file;
+  std::optional<NetcdfReader> file;
   Contents contents;
   std::vector<ElementRun> runs;
   LooseCells loose;

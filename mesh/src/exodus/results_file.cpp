@@ -180,7 +180,7 @@ void ResultsFile::read_times(std::vector<std::string>& warnings) {
   on_writer([&] {
     const ClassicLayout layout = read_classic_layout(file_);
     const std::uint64_t size = std::filesystem::file_size(file_);
-    const NetcdfFile file(file_);
+    const NetcdfReader file(file_);
     if (size < layout.fixed_end) file.refuse("the file is truncated inside its mesh");
     const std::int64_t nodes = mesh_.count(3) * points_of(degree_);
     if (read_contents(file).nodes != nodes) file.refuse("holds another mesh or degree");
@@ -206,7 +206,7 @@ void ResultsFile::read_times(std::vector<std::string>& warnings) {
 
 void ResultsFile::check_nodes() const {
   const int points = points_of(degree_);
-  std::optional<NetcdfFile> file;
+  std::optional<NetcdfReader> file;
   on_writer([&] { file.emplace(file_); });
   const auto compare = [&](std::int64_t first, std::int64_t count, const std::vector<double>& piece) {
     double tolerance = 0;

@@ -19,12 +19,12 @@ std::string local_path(const std::filesystem::path& file);
 ///
 /// Meshes are read at this level because the Exodus library trusts a file: it copies whole variables into
 /// buffers that are sized by other dimensions.
-class NetcdfFile {
+class NetcdfReader {
  public:
-  explicit NetcdfFile(const std::filesystem::path& file);
-  ~NetcdfFile();
-  NetcdfFile(const NetcdfFile&) = delete;
-  NetcdfFile& operator=(const NetcdfFile&) = delete;
+  explicit NetcdfReader(const std::filesystem::path& file);
+  ~NetcdfReader();
+  NetcdfReader(const NetcdfReader&) = delete;
+  NetcdfReader& operator=(const NetcdfReader&) = delete;
 
   template <class... Parts>
   [[noreturn]] void refuse(const Parts&... parts) const {

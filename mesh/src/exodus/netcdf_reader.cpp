@@ -1,4 +1,4 @@
-#include "netcdf_file.hpp"
+#include "netcdf_reader.hpp"
 
 #include <netcdf.h>
 
@@ -55,7 +55,7 @@ std::string local_path(const std::filesystem::path& file) {
   return std::filesystem::weakly_canonical(std::filesystem::absolute(file)).string();
 }
 
-NetcdfFile::NetcdfFile(const std::filesystem::path& file) : name_(file.string()) {
+NetcdfReader::NetcdfReader(const std::filesystem::path& file) : name_(file.string()) {
   const int status = nc_open(local_path(file).c_str(), NC_NOWRITE, &id_);
   if (status > 0) refuse("cannot be opened: ", nc_strerror(status));  // An error of the system.
   if (status != NC_NOERR) refuse("the file is truncated or damaged, or is not an Exodus file");
@@ -68,9 +68,9 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& file) : name_(file.string())
               (may_be_compressed ? best_compression : 1);
 }
 
-NetcdfFile::~NetcdfFile() { nc_close(id_); }
+NetcdfReader::~NetcdfReader() { nc_close(id_); }
 
-void NetcdfFile::check(int status, const std::string& what) const {
+void NetcdfReader::check(int status, const std::string& what) const {
   if (status == NC_ENOFILTER) {
     refuse("'", what,
            "' is compressed by a filter that is not installed; export the file without compression");
@@ -78,7 +78,7 @@ void NetcdfFile::check(int status, const std::string& what) const {
   if (status != NC_NOERR) refuse("the file is damaged: '", what, "' cannot be read");
 }
 
-int NetcdfFile::id_of(const std::string& variable) const {
+int NetcdfReader::id_of(const std::string& variable) const {
   int id = 0;
   if (nc_inq_varid(id_, variable.c_str(), &id) != NC_NOERR) {
     refuse("the header claims more than the file holds: '", variable, "' is missing");
@@ -86,7 +86,7 @@ int NetcdfFile::id_of(const std::string& variable) const {
   return id;
 }
 
-std::int64_t NetcdfFile::dimension(const std::string& name) const {
+std::int64_t NetcdfReader::dimension(const std::string& name) const {
   int id = 0;
   std::size_t length = 0;
   if (nc_inq_dimid(id_, name.c_str(), &id) != NC_NOERR) return 0;
@@ -95,12 +95,12 @@ std::int64_t NetcdfFile::dimension(const std::string& name) const {
   return static_cast<std::int64_t>(length);
 }
 
-bool NetcdfFile::has(const std::string& variable) const {
+bool NetcdfReader::has(const std::string& variable) const {
   int id = 0;
   return nc_inq_varid(id_, variable.c_str(), &id) == NC_NOERR;
 }
 
-Extents NetcdfFile::extents_of(const std::string& variable) const {
+Extents NetcdfReader::extents_of(const std::string& variable) const {
   int axes = 0;
   check(nc_inq_varndims(id_, id_of(variable), &axes), variable);
   std::vector<int> dimensions(axes);
@@ -114,7 +114,7 @@ Extents NetcdfFile::extents_of(const std::string& variable) const {
   return extents;
 }
 
-void NetcdfFile::require(const std::string& variable, const Extents& extents) const {
+void NetcdfReader::require(const std::string& variable, const Extents& extents) const {
   const Extents found = extents_of(variable);
   if (found != extents) {
     refuse("the file is damaged: its header claims ", spelled(extents), " values for '", variable,
@@ -131,7 +131,7 @@ void NetcdfFile::require(const std::string& variable, const Extents& extents) co
   }
 }
 
-std::string NetcdfFile::attribute(const std::string& variable, const std::string& name) const {
+std::string NetcdfReader::attribute(const std::string& variable, const std::string& name) const {
   nc_type type = NC_NAT;
   std::size_t length = 0;
   if (!has(variable) || nc_inq_att(id_, id_of(variable), name.c_str(), &type, &length) != NC_NOERR) return {};
@@ -149,8 +149,8 @@ std::string NetcdfFile::attribute(const std::string& variable, const std::string
 }
 
 template <class Value, class Get>
-std::vector<Value> NetcdfFile::read(const std::string& variable, const Extents& start, const Extents& count,
-                                    const Get& get) const {
+std::vector<Value> NetcdfReader::read(const std::string& variable, const Extents& start, const Extents& count,
+                                      const Get& get) const {
   if (extents_of(variable).size() != start.size()) check(NC_EINVALCOORDS, variable);
   const std::vector<std::size_t> starts(start.begin(), start.end());
   const std::vector<std::size_t> counts(count.begin(), count.end());
@@ -161,7 +161,7 @@ std::vector<Value> NetcdfFile::read(const std::string& variable, const Extents& 
   return values;
 }
 
-std::vector<std::string> NetcdfFile::names(const std::string& variable, std::int64_t count) const {
+std::vector<std::string> NetcdfReader::names(const std::string& variable, std::int64_t count) const {
   std::vector<std::string> lines(count);
   if (count == 0 || !has(variable)) return lines;
   const Extents found = extents_of(variable);
@@ -173,14 +173,14 @@ std::vector<std::string> NetcdfFile::names(const std::string& variable, std::int
   return lines;
 }
 
-std::vector<std::int64_t> NetcdfFile::integers(const std::string& variable, const Extents& start,
-                                               const Extents& count) const {
+std::vector<std::int64_t> NetcdfReader::integers(const std::string& variable, const Extents& start,
+                                                 const Extents& count) const {
   const std::vector<long long> values = read<long long>(variable, start, count, nc_get_vara_longlong);
   return {values.begin(), values.end()};
 }
 
-std::vector<double> NetcdfFile::reals(const std::string& variable, const Extents& start,
-                                      const Extents& count) const {
+std::vector<double> NetcdfReader::reals(const std::string& variable, const Extents& start,
+                                        const Extents& count) const {
   return read<double>(variable, start, count, nc_get_vara_double);
 }
 
