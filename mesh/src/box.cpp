@@ -5,10 +5,10 @@
 
 #include <cartan/mesh/detail/loose_cells.hpp>
 #include <cartan/mesh/detail/polynomials.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/mesh/error.hpp>
 
 #include "draft.hpp"
-#include "vectors.hpp"
 
 namespace cartan {
 namespace detail {
@@ -89,6 +89,7 @@ LooseCells box_cells(const Box& box, MPI_Comm comm) {
   mesh.geometry_degree = box.geometry_degree;
   if (mesh.geometry_degree == 0) mesh.geometry_degree = box.distortion == 0 ? 1 : 2;
   require_room(mesh.source, 1.0 * box.cells[0] * box.cells[1] * box.cells[2], mesh.geometry_degree, comm);
+  mesh.interpolates_unfolded_map = box.distortion != 0;
   mesh.advice_on_bad_cells =
       box.distortion == 0
           ? "move lower and upper further apart"

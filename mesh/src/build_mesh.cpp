@@ -2,11 +2,11 @@
 #include <memory>
 
 #include <cartan/mesh/detail/loose_cells.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/mesh/error.hpp>
 
 #include "draft.hpp"
 #include "geometry.hpp"
-#include "vectors.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -52,8 +52,9 @@ void count_cells_of_blocks(MeshData& mesh) {
 Mesh build_mesh(LooseCells cells, const MeshOptions& options, MPI_Comm comm) {
   require_sound_request(cells, options, comm);
   const std::string advice = cells.advice_on_bad_cells;
+  const bool strictly = !cells.interpolates_unfolded_map || options.refine > 0;
   Draft draft = scaled_draft(std::move(cells), options.scale, comm);
-  require_valid_cells(draft, advice);
+  require_valid_cells(draft, strictly, advice);
   partition(draft);
   connect(draft);
   warn_of_unmerged_nodes(draft);

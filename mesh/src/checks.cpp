@@ -5,12 +5,12 @@
 #include <iomanip>
 
 #include <cartan/mesh/detail/polynomials.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/mesh/error.hpp>
 
 #include "draft.hpp"
 #include "geometry.hpp"
 #include "rendezvous.hpp"
-#include "vectors.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -24,6 +24,14 @@ double memory_per_rank(MPI_Comm comm) {
   const double bytes =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   return min_over(comm, bytes > 0 ? bytes / sharers : Bounds::infinity);
+}
+
+/// The text of the rank whose key is lowest, on every rank.
+std::string text_of_lowest(MPI_Comm comm, std::int64_t key, const std::string& own_text) {
+  std::int64_t lowest = key;
+  MPI_Allreduce(MPI_IN_PLACE, &lowest, 1, MPI_INT64_T, MPI_MIN, comm);
+  const auto root = static_cast<int>(min_over(comm, key == lowest ? rank_of(comm) : size_of(comm)));
+  return text_from(comm, root, own_text);
 }
 
 /// In rising order of gravity.
@@ -52,6 +60,31 @@ void require_usable_coordinates(const Draft& draft) {
   }
 }
 
+/// Describes the cell of lowest id that is inverted or flat on the grid of these points; empty if none is.
+std::string first_bad_cell(const Draft& draft, const std::vector<double>& samples) {
+  const MeshData& mesh = draft.mesh;
+  const GridMap grid = cube_map(mesh.local, samples);
+  std::vector<MappedPoint> points;
+  std::int64_t count = 0;
+  std::int64_t lowest_id = no_label;
+  std::string fault;
+  for (int cell = 0; cell < draft.size(); ++cell) {
+    grid.map(cell, points);
+    Shape shape = Shape::valid;
+    for (const MappedPoint& point : points) shape = std::max(shape, shape_at(point));
+    if (shape == Shape::valid) continue;
+    ++count;
+    if (draft.loose[cell].id > lowest_id) continue;
+    lowest_id = draft.loose[cell].id;
+    fault = text(
+        draft.element_text(cell), " at ", point_text(centre_of(mesh.local, cell)),
+        shape == Shape::flat ? " is flat: its Jacobian is zero" : " is inverted: its Jacobian is negative");
+  }
+  count = sum_over(mesh.comm, count);
+  fault = text_of_lowest(mesh.comm, lowest_id, fault);
+  return count > 1 ? text(fault, " (", count, " cells are inverted or flat)") : fault;
+}
+
 }  // namespace
 
 void require_room(const std::string& source, double cells, int geometry_degree, MPI_Comm comm) {
@@ -74,33 +107,17 @@ void require_room(const std::string& source, double cells, int geometry_degree, 
   }
 }
 
-void require_valid_cells(const Draft& draft, const std::string& advice) {
-  const MeshData& mesh = draft.mesh;
+void require_valid_cells(Draft& draft, bool strictly, const std::string& advice) {
+  MeshData& mesh = draft.mesh;
   collectively(mesh.comm, [&] { require_usable_coordinates(draft); });
-
-  const GridMap grid = cube_map(mesh.local, lobatto_rule(2 * mesh.local.geometry_degree + 1).points);
-  std::vector<MappedPoint> points;
-  std::vector<std::pair<int, Shape>> bad;
-  std::int64_t lowest_id = no_label;
-  for (int cell = 0; cell < draft.size(); ++cell) {
-    grid.map(cell, points);
-    Shape shape = Shape::valid;
-    for (const MappedPoint& point : points) shape = std::max(shape, shape_at(point));
-    if (shape == Shape::valid) continue;
-    bad.emplace_back(cell, shape);
-    lowest_id = std::min(lowest_id, draft.loose[cell].id);
+  const int degree = mesh.local.geometry_degree;
+  const std::string fault = first_bad_cell(draft, lobatto_rule(2 * degree + 1).points);
+  if (fault.empty()) return;
+  if (strictly || !first_bad_cell(draft, gauss_rule(degree + 1).points).empty()) {
+    throw InputError(text(mesh.source, ": ", fault, "; ", advice));
   }
-  const std::int64_t count = sum_over(mesh.comm, static_cast<std::int64_t>(bad.size()));
-  MPI_Allreduce(MPI_IN_PLACE, &lowest_id, 1, MPI_INT64_T, MPI_MIN, mesh.comm);
-  collectively(mesh.comm, [&] {
-    for (const auto& [cell, shape] : bad) {
-      if (draft.loose[cell].id != lowest_id) continue;
-      throw InputError(text(
-          mesh.source, ": ", draft.element_text(cell), " at ", point_text(centre_of(mesh.local, cell)),
-          shape == Shape::flat ? " is flat: its Jacobian is zero" : " is inverted: its Jacobian is negative",
-          count > 1 ? text(" (", count, " cells are inverted or flat)") : "", "; ", advice));
-    }
-  });
+  mesh.warnings.push_back(
+      text(mesh.source, ": ", fault, ", though at none of its ", degree + 1, "^3 Gauss points; ", advice));
 }
 
 void warn_of_unmerged_nodes(Draft& draft) {
@@ -134,13 +151,10 @@ void warn_of_unmerged_nodes(Draft& draft) {
   count = sum_over(mesh.comm, count);
   if (count == 0) return;
 
-  std::int64_t first = example.label;
-  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT64_T, MPI_MIN, mesh.comm);
-  if (example.label != first) example.position = {0, 0, 0};
-  sum_over(mesh.comm, example.position.data(), 3);
+  const std::string where = text_of_lowest(mesh.comm, example.label, point_text(example.position));
   mesh.warnings.push_back(
       text(mesh.source, ": ", count, count == 1 ? " node is" : " nodes are",
-           " coincident with another but not merged, for example at ", point_text(example.position),
+           " coincident with another but not merged, for example at ", where,
            ", so the cells there are not joined; in Cubit, run `imprint all` and `merge all` "
            "before meshing"));
 }

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <numeric>
 
+#include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/mesh/error.hpp>
 
 #include "draft.hpp"
 #include "geometry.hpp"
 #include "rendezvous.hpp"
-#include "vectors.hpp"
 
 namespace cartan::detail {
 namespace {

@@ -37,8 +37,9 @@ struct Draft {
 /// Throws InputError if that many cells exceed the range of local indices or the memory.
 void require_room(const std::string& source, double cells, int geometry_degree, MPI_Comm comm);
 
-/// Throws InputError for a coordinate that is not finite, or for an inverted or flat cell.
-void require_valid_cells(const Draft& draft, const std::string& advice);
+/// Throws InputError for a coordinate that is not finite, or for an inverted or flat cell. Unless
+/// `strictly`, a cell that is sound at its Gauss points only gets a warning.
+void require_valid_cells(Draft& draft, bool strictly, const std::string& advice);
 
 /// Moves the loose cells into compact, even parts, and orders each part so that neighbours are near.
 void partition(Draft& draft);

@@ -4,9 +4,9 @@
 
 #include <cartan/mesh/detail/polynomials.hpp>
 #include <cartan/mesh/detail/quality.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
 
 #include "reference_cell.hpp"
-#include "vectors.hpp"
 
 namespace cartan::detail {
 namespace {

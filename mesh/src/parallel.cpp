@@ -50,6 +50,14 @@ std::int64_t sum_below(MPI_Comm comm, std::int64_t value) {
   return through - value;
 }
 
+std::string text_from(MPI_Comm comm, int root, std::string text) {
+  int length = static_cast<int>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT, root, comm);
+  text.resize(length);
+  MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
+  return text;
+}
+
 std::string message_of(const std::exception& error) {
   if (dynamic_cast<const std::bad_alloc*>(&error) == nullptr) return error.what();
   return "out of memory; use fewer cells or a lower degree, or spread the run over more machines";
@@ -70,11 +78,8 @@ void collectively(MPI_Comm comm, const std::function<void()>& work) {
   first_failed = combined(comm, first_failed, MPI_INT, MPI_MIN);
   if (first_failed == ranks) return;
 
-  int length = static_cast<int>(message.size());
   MPI_Bcast(&bad_input, 1, MPI_INT, first_failed, comm);
-  MPI_Bcast(&length, 1, MPI_INT, first_failed, comm);
-  message.resize(length);
-  MPI_Bcast(message.data(), length, MPI_CHAR, first_failed, comm);
+  message = text_from(comm, first_failed, message);
   if (bad_input != 0) throw InputError(message);
   throw Error(message);
 }

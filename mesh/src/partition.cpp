@@ -3,11 +3,11 @@
 #include <unordered_map>
 
 #include <cartan/mesh/detail/exchange.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
 
 #include "bisection.hpp"
 #include "draft.hpp"
 #include "geometry.hpp"
-#include "vectors.hpp"
 
 namespace cartan::detail {
 namespace {

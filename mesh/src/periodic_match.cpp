@@ -4,11 +4,11 @@
 #include <iomanip>
 #include <optional>
 
+#include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/mesh/error.hpp>
 
 #include "geometry.hpp"
 #include "rendezvous.hpp"
-#include "vectors.hpp"
 
 namespace cartan::detail {
 namespace {

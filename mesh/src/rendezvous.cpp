@@ -3,7 +3,7 @@
 #include <cmath>
 #include <map>
 
-#include "vectors.hpp"
+#include <cartan/mesh/detail/vectors.hpp>
 
 namespace cartan::detail {
 namespace {

@@ -38,6 +38,8 @@ struct LooseCells {
   std::vector<SideSet> side_sets;
   std::vector<std::string> warnings;
   bool has_split_cells = false;
+  /// A coarse interpolant of a sound map may fold near the cells' faces, where no quadrature point lies.
+  bool interpolates_unfolded_map = false;
   /// Ends the message about an inverted or flat cell.
   std::string advice_on_bad_cells =
       "mend the mesh there (in Cubit, `quality volume all scaled jacobian` finds such cells)";

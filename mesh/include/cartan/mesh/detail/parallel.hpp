@@ -22,6 +22,9 @@ bool any_over(MPI_Comm comm, bool value);
 /// The sum over the ranks below this one.
 std::int64_t sum_below(MPI_Comm comm, std::int64_t value);
 
+/// The text that `root` passes, on every rank.
+std::string text_from(MPI_Comm comm, int root, std::string text);
+
 /// What to tell the user of an exception: its own text, or that memory ran out.
 std::string message_of(const std::exception& error);
 
