@@ -135,7 +135,8 @@ void run_command(const Arguments& arguments) {
   Case input = read_case(arguments.input, arguments.settings);
   warn(input.warnings);
   if (!arguments.output.empty()) input.output.directory = arguments.output;
-  const OutputDirectory directory(input.output.directory);
+  // The ranks of a killed mpirun outlive it by a moment.
+  const OutputDirectory directory(input.output.directory, std::chrono::seconds(arguments.restart ? 3 : 0));
   protect_inputs(input, directory);
 
   if (arguments.restart && directory.holds(file_name::checkpoint))

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include <cerrno>
+#include <thread>
 
 #include <cartan/mesh/detail/parallel.hpp>
 #include <cartan/mesh/error.hpp>
@@ -27,10 +28,10 @@ bool is_still_at(const File& file, const fs::path& path) {
 
 }  // namespace
 
-OutputDirectory::OutputDirectory(fs::path path) : path_(std::move(path)) {
+OutputDirectory::OutputDirectory(fs::path path, std::chrono::seconds patience) : path_(std::move(path)) {
   on_root([&] {
     make();
-    lock();
+    lock(patience);
   });
 }
 
@@ -54,24 +55,27 @@ void OutputDirectory::make() {
   }
 }
 
-void OutputDirectory::lock() {
-  // A run that ends removes the file, perhaps between our opening and locking it.
-  do {
+void OutputDirectory::lock(std::chrono::seconds patience) {
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  while (true) {
     try {
       lock_.emplace(path_ / lock_name);
     } catch (const cartan::Error& error) {
       throw cartan::InputError(std::string(error.what()) + "; choose another directory with --output");
     }
-    if (flock(lock_->descriptor(), LOCK_EX | LOCK_NB) == 0) continue;
-    if (errno == EWOULDBLOCK) {
+    if (flock(lock_->descriptor(), LOCK_EX | LOCK_NB) == 0) {
+      // A run that ends removes the file, perhaps between our opening and locking it.
+      if (is_still_at(*lock_, path_ / lock_name)) return;
+    } else if (errno != EWOULDBLOCK) {
+      return warn(fmt::format("the file system of {} has no locks, so nothing keeps a second run out of it",
+                              path_.string()));
+    } else if (std::chrono::steady_clock::now() >= deadline) {
       throw cartan::InputError(
           fmt::format("{} is in use by another run; wait for it, or choose another directory with --output",
                       path_.string()));
     }
-    warn(fmt::format("the file system of {} has no locks, so nothing keeps a second run out of it",
-                     path_.string()));
-    return;
-  } while (!is_still_at(*lock_, path_ / lock_name));
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
 }
 
 bool OutputDirectory::holds(const std::string& name) const {

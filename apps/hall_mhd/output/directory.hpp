@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -12,8 +13,9 @@ namespace hall_mhd {
 /// The sole right to write in an output directory. The system takes it back if the process is killed.
 class OutputDirectory {
  public:
-  /// Makes the directory if need be. Throws InputError if it cannot, or if another run has it. Collective.
-  explicit OutputDirectory(std::filesystem::path path);
+  /// Makes the directory if need be. Throws InputError if it cannot, or if another run has it for longer
+  /// than `patience`. Collective.
+  explicit OutputDirectory(std::filesystem::path path, std::chrono::seconds patience = {});
   /// Removes the directories that it made, if they are still empty.
   ~OutputDirectory();
   OutputDirectory(const OutputDirectory&) = delete;
@@ -31,7 +33,7 @@ class OutputDirectory {
 
  private:
   void make();
-  void lock();
+  void lock(std::chrono::seconds patience);
 
   std::filesystem::path path_;
   std::vector<std::filesystem::path> made_;  ///< Innermost first.
