@@ -132,7 +132,7 @@ void read_blocks(const NetcdfReader& file, Contents& contents) {
     if (elements == 0) {
       contents.blocks.push_back(block);
     } else if (!solid_named(type) && !mentions(type, {"PYR"}) && is_without_volume(type)) {
-      skipped += text(skipped.empty() ? "" : ", ", where, " of ", elements, " ", type);
+      skipped += text(skipped.empty() ? "" : ", ", where, " (", type, ")");
     } else {
       if (file.has(text("facconn", number))) file.refuse(where, " holds polyhedra, which are not supported");
       file.require(connectivity, {elements, nodes});

@@ -1,0 +1,53 @@
+// write_fields FILE TIMES saves polynomial forms of every degree at the times 0, 1, 2 ...
+#include <string>
+
+#include <cartan/forms/field_writer.hpp>
+#include <cartan/forms/reduce.hpp>
+#include <cartan/mesh/error.hpp>
+#include <cartan/mesh/exodus.hpp>
+#include <cartan/mesh/runtime.hpp>
+
+#include "support/exodus_files.hpp"
+
+namespace {
+
+using namespace cartan;
+
+Mesh sheared_cube(const std::string& file) {
+  test::FileMesh mesh = test::cube_of([](int i, int, int) { return i < 2 ? "HEX20" : "HEX27"; }, 6,
+                                      [](const Vector& p) {
+                                        return Vector{p[0] + p[1] / 2, p[1], 2 * p[2]};
+                                      });
+  mesh.blocks[0].name = "left";
+  mesh.blocks[1].name = "right";
+  mesh.blocks.insert(mesh.blocks.begin(), {9, "empty", "HEX8", 8, {}});
+  mesh.side_sets.insert(mesh.side_sets.begin(), {9, "none", {}, {}});
+  return read_exodus(test::write_file(file, mesh));
+}
+
+void write_fields(const std::string& file, int times) {
+  const DeRham complex(sheared_cube(file + ".mesh"), 5);  // Large enough to be written in several pieces.
+  const ScalarField scalar = [](const Vector& x, double) { return x[0] * x[1] - x[2] * x[2]; };
+  const VectorField vector = [](const Vector& x, double) {
+    return Vector{x[1] * x[2], x[0] * x[0], 1 - x[1]};
+  };
+  Cochain<0> phi = reduce(complex.forms<0>(), scalar);
+  Cochain<1> H = 2 * reduce(complex.forms<1>(), vector);
+  Cochain<2> B = 3 * reduce(complex.forms<2>(), vector);
+  Cochain<3> P = 4 * reduce(complex.forms<3>(), scalar);
+  const State state = {{"phi", phi}, {"H", H}, {"B", B}, {"P", P}};
+  FieldWriter writer = FieldWriter::resume(file, complex, state, times);
+  for (auto time = static_cast<int>(writer.times().size()); time < times; ++time) {
+    Cochain<2> growing = (1 + time) * B;
+    writer.write(time, {{"phi", phi}, {"H", H}, {"B", growing}, {"P", P}});
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return run_program(argc, argv, [&] {
+    if (argc != 3) throw InputError("usage: write_fields FILE TIMES");
+    write_fields(argv[1], std::stoi(argv[2]));
+  });
+}
