@@ -29,7 +29,7 @@ void push_forward(int k, const std::vector<MappedPoint>& mapped, std::vector<dou
   if (k == 0) return;
   const std::size_t points = values.size() / components_of(k);
   for (std::size_t p = 0; p < points; ++p) {
-    const double volume = volume_element(mapped[p]);
+    const double volume = determinant(mapped[p]);
     if (k == 3) {
       values[p] /= volume;
       continue;

@@ -24,10 +24,6 @@ constexpr int digit_of(int place, int axis) {
   return place / strides[axis] % 3;
 }
 
-constexpr int dimension_of(int place) {
-  return digit_of(place, 0) % 2 + digit_of(place, 1) % 2 + digit_of(place, 2) % 2;
-}
-
 constexpr bool lies_on_face(int place, int face) { return digit_of(place, face / 2) == 2 * (face % 2); }
 
 }  // namespace cartan::detail

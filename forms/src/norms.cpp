@@ -8,8 +8,7 @@
 #include <cartan/forms/detail/evaluate.hpp>
 #include <cartan/mesh/detail/parallel.hpp>
 #include <cartan/mesh/detail/polynomials.hpp>
-
-#include "frame.hpp"
+#include <cartan/mesh/detail/vectors.hpp>
 
 namespace cartan::detail {
 namespace {
@@ -45,7 +44,7 @@ double local_squared_error(const AnyCochain& cochain, const SamplerFactory* exac
       for (int p = 0; p < per_cell; ++p) {
         points.push_back(mapped[p].position);
         weights.push_back(rule.weights[p % n] * rule.weights[p / n % n] * rule.weights[p / n / n] *
-                          volume_element(mapped[p]));
+                          determinant(mapped[p]));
         for (std::size_t c = 0; c < components; ++c) discrete.push_back(in_cell[c * per_cell + p]);
       }
     }

@@ -90,11 +90,12 @@ EntityTable tabulate_entities(const Mesh& mesh) {
   for (const Cell& cell : cells) {
     for (int place = 0; place < places_per_cell; ++place) {
       const Entity& entity = cell.entities[place];
-      const std::int64_t key = 4 * entity.id + dimension_of(place);
+      const int dimension = digit_of(place, 0) % 2 + digit_of(place, 1) % 2 + digit_of(place, 2) % 2;
+      const std::int64_t key = 4 * entity.id + dimension;
       const auto [entry, is_new] = table.of_key.try_emplace(key, static_cast<int>(table.dimension.size()));
       table.of_place.push_back(entry->second);
       if (!is_new) continue;
-      table.dimension.push_back(dimension_of(place));
+      table.dimension.push_back(dimension);
       if (entity.owner == rank) {
         table.owned.push_back(entry->second);
       } else {

@@ -32,9 +32,9 @@ struct PatchRule::Axes {
       if (uses_edge_basis(k, shape.component, axis)) {
         per_sub_cell[axis] = gauss.points.size();
         for (int i = 0; i < degree; ++i) {
-          const double length = nodes[i + 1] - nodes[i];
-          for (const double point : gauss.points) points[axis].push_back(nodes[i] + length * point);
-          for (const double weight : gauss.weights) weights[axis].push_back(length * weight);
+          const double width = nodes[i + 1] - nodes[i];
+          for (const double point : gauss.points) points[axis].push_back(nodes[i] + width * point);
+          for (const double weight : gauss.weights) weights[axis].push_back(width * weight);
         }
       } else {
         points[axis] =
@@ -73,12 +73,12 @@ double PatchRule::append(int cell, std::vector<Vector>& points, std::vector<doub
     const MappedPoint& point = mapped_[p];
     points.push_back(point.position);
     if (components_of(k_) == 1) {
-      weights.push_back(k_ == 0 ? 1 : weights_[p] * volume_element(point));
+      weights.push_back(k_ == 0 ? 1 : weights_[p] * determinant(point));
       measure += weights.back();
     } else {
       const Vector element = k_ == 1 ? tangent(point, component_) : area_normal(point, component_);
       for (const double part : element) weights.push_back(weights_[p] * part);
-      measure += weights_[p] * std::sqrt(dot(element, element));
+      measure += weights_[p] * length(element);
     }
   }
   return measure;

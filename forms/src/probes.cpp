@@ -60,7 +60,7 @@ class CellInverse {
     }
     std::vector<std::pair<double, std::size_t>> nearest;
     for (std::size_t s = 0; s < samples_.size(); ++s) {
-      const Vector gap = difference(x, samples_[s].position);
+      const Vector gap = minus(x, samples_[s].position);
       nearest.emplace_back(dot(gap, gap), s);
     }
     constexpr int starts = 4;
@@ -79,11 +79,11 @@ class CellInverse {
     std::vector<MappedPoint> mapped;
     for (int iteration = 0; iteration < 25; ++iteration) {
       GridMap(*cells_, grid_of(reference)).map(cell_, mapped);
-      const Vector gap = difference(x, mapped[0].position);
+      const Vector gap = minus(x, mapped[0].position);
       bool converged = true;
       bool stuck = true;
       for (int axis = 0; axis < 3; ++axis) {
-        const double step = dot(area_normal(mapped[0], axis), gap) / volume_element(mapped[0]);
+        const double step = dot(area_normal(mapped[0], axis), gap) / determinant(mapped[0]);
         if (!std::isfinite(step)) return std::nullopt;
         // The map may fold beyond the cell.
         const double next = std::clamp(reference[axis] + std::clamp(step, -0.25, 0.25), -0.01, 1.01);
@@ -146,8 +146,8 @@ Probes::Probes(const DeRham& complex, std::vector<Vector> points)
   std::vector<Located> located;
   for (std::size_t p = 0; p < points_.size(); ++p) {
     if (winners[p] == no_claim) {
-      throw InputError(detail::text("probe ", p + 1, " at (", points_[p][0], ", ", points_[p][1], ", ",
-                                    points_[p][2], ") lies outside the mesh"));
+      throw InputError(
+          detail::text("probe ", p + 1, " at ", detail::point_text(points_[p]), " lies outside the mesh"));
     }
     if (claims[p] != winners[p]) continue;
     const auto grid = detail::grid_of(places[p].second);

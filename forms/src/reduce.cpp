@@ -7,6 +7,7 @@
 #include <cartan/forms/detail/basis.hpp>
 #include <cartan/mesh/detail/parallel.hpp>
 #include <cartan/mesh/detail/text.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/mesh/error.hpp>
 
 #include "closure.hpp"
@@ -154,9 +155,9 @@ void require_equal_fluxes(const AnyCochain& means, const std::vector<double>& fl
       if (!(std::abs(fluxes[n] - mean) > tolerance)) continue;
       const Vector& corner = local.nodes[n / numbering.per_cell * size_of_cell(0, local.geometry_degree)];
       throw InputError(
-          text("the curl of the vector potential is not periodic: its flux through a face of the cell at (",
-               corner[0], ", ", corner[1], ", ", corner[2], ") is ", fluxes[n], " from this side and ",
-               2 * mean - fluxes[n], " from the other"));
+          text("the curl of the vector potential is not periodic: its flux through a face of the cell at ",
+               point_text(corner), " is ", fluxes[n], " from this side and ", 2 * mean - fluxes[n],
+               " from the other"));
     }
   });
 }
