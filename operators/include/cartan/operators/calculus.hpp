@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+
+#include <cartan/forms/detail/incidence.hpp>
+#include <cartan/operators/form.hpp>
+
+namespace cartan {
+
+namespace detail {
+AnyCochain codifferential(const AnyCochain& cochain);
+}
+
+/// The exterior derivative of a cochain, which is exact: grad, curl or div. Collective.
+template <int k>
+auto d(const Cochain<k>& a) {
+  static_assert(k < 3, "d of a 3-form would be a 4-form, and there is none in three dimensions");
+  return Cochain<std::min(k + 1, 3)>(detail::apply_incidence(a.any()));
+}
+
+/// The exterior derivative of a sum of cochains, trial forms and test forms. That of a star, a wedge or an
+/// analytic field throws Error: integrate by parts, or project it to a cochain first.
+template <int k>
+auto d(const Form<k>& a) {
+  static_assert(k < 3, "d of a 3-form would be a 4-form, and there is none in three dimensions");
+  return Form<std::min(k + 1, 3)>(detail::derivative(k, a.expression()));
+}
+
+/// The Hodge star: the (3 - k)-form with the same Cartesian components.
+template <class A, class = detail::IfForms<A>>
+Form<3 - detail::degree_of<A>> star(const A& a) {
+  return Form<3 - detail::degree_of<A>>(detail::expression_of(a));
+}
+
+/// The wedge product: a x b for two 1-forms, a . b for a 1-form and a 2-form, and a b with a 0-form.
+template <class A, class B, class = detail::IfForms<A, B>>
+auto wedge(const A& a, const B& b) {
+  constexpr int p = detail::degree_of<A>;
+  constexpr int q = detail::degree_of<B>;
+  static_assert(p + q <= 3, "the degrees in wedge(a, b) must add up to at most 3: is a star missing?");
+  using detail::Product;
+  const auto first = detail::expression_of(a);
+  const auto second = detail::expression_of(b);
+  constexpr Product kind = p == 0 ? Product::scale : p == q ? Product::cross : Product::dot;
+  return Form<std::min(p + q, 3)>(q == 0 ? detail::product(Product::scale, second, first)
+                                         : detail::product(kind, first, second));
+}
+
+/// The adjoint of d: <codifferential(a), b> = <a, d b> for every b. It is -div, curl or -grad. Collective.
+template <int k>
+auto codifferential(const Cochain<k>& a) {
+  static_assert(k > 0, "a 0-form has no codifferential");
+  return Cochain<std::max(k - 1, 0)>(detail::codifferential(a.any()));
+}
+
+}  // namespace cartan

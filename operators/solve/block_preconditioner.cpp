@@ -1,0 +1,164 @@
+#include "block_preconditioner.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "../src/vectors.hpp"
+#include "mass_inverse.hpp"
+
+namespace cartan::detail {
+namespace {
+
+/// Multigrid takes over from the mass inverse where the stiffness term is this many times the mass term on
+/// the scale of the grid. Below that the mass inverse needs more iterations, but less time.
+constexpr double multigrid_threshold = 150;
+
+Action jacobi(const Layout& layout, int unknown, const Array<double>& diagonal) {
+  const Array<float> inverse("inverse diagonal", diagonal.size());
+  for (int n = 0; n < layout.numbering(unknown).owned; ++n) inverse(n) = static_cast<float>(1 / diagonal(n));
+  return [inverse](float* x, float* y) {
+    multiply(static_cast<int>(inverse.size()), 1.0F, inverse.data(), x, y);
+  };
+}
+
+/// For d^T M d + ratio M on 0-forms, with both mass matrices lumped.
+LinearMap<float> scalar_multigrid(const AnySpace& space, double ratio, const FloatingConstants& floating) {
+  const auto lumped = [&](int k, double factor) {
+    const double* diagonal = mass_inverse(*space.discretization, k).mass_diagonal().data();
+    std::vector<double> values(diagonal, diagonal + space.discretization->numbering(k).local);
+    for (double& value : values) value *= factor;
+    return values;
+  };
+  const std::vector<double> conductance = lumped(1, 1);
+  const GridLaplacian laplacian(space, conductance, lumped(0, ratio), floating.pins());
+  return [laplacian](const float* x, float* y) { laplacian.cycle(x, y); };
+}
+
+}  // namespace
+
+BlockPreconditioner::BlockPreconditioner(const LinearSystem& system, std::vector<Range> groups)
+    : system_(&system),
+      layout_(&system.layout()),
+      ranges_(std::move(groups)),
+      kept_(layout_->count()),
+      gmres_(layout_->comm()) {
+  for (Array<float>* array :
+       {&weights_, &inverse_weights_, &residual_, &solution_, &group_rows_, &unknown_rows_}) {
+    *array = Array<float>("block preconditioner", layout_->size());
+  }
+}
+
+bool BlockPreconditioner::suits(const std::vector<Role>& roles) {
+  return std::none_of(roles.begin(), roles.end(),
+                      [](const Role& role) { return role.kind == Role::Kind::other; });
+}
+
+Action BlockPreconditioner::multigrid_of(int unknown, const FloatingConstants& floating) {
+  const Role& role = (*roles_)[unknown];
+  const AnySpace& space = layout_->space(unknown);
+  Kept& kept = kept_[unknown];
+  const double ratio = role.mass / role.stiffness;
+  if (!kept.multigrid || std::abs(ratio - kept.multigrid_ratio) > 0.25 * ratio) {
+    kept.multigrid =
+        space.k == 0 ? scalar_multigrid(space, ratio, floating) : curl_curl_multigrid(space, 1 / ratio);
+    kept.multigrid_ratio = ratio;
+  }
+  const auto factor = static_cast<float>(space.k == 0 ? 1 / role.stiffness : 1 / role.mass);
+  return [&kept, factor, owned = layout_->numbering(unknown).owned,
+          size = layout_->size(Range::only(unknown))](float* x, float* y) {
+    kept.multigrid(x, y);
+    std::fill(y + owned, y + size, 0.0F);
+    combine(size, 0.0F, y, factor, y);
+  };
+}
+
+Action BlockPreconditioner::inverse_of(int unknown, const FloatingConstants& floating) {
+  const Role& role = (*roles_)[unknown];
+  if (role.kind == Role::Kind::multiplier) {
+    std::optional<Projection>& projection = kept_[unknown].projection;
+    if (!projection || (*roles_)[role.partner].kind == Role::Kind::varying)
+      projection.emplace(*layout_, *roles_, unknown, floating);
+    return {};
+  }
+  if (role.kind == Role::Kind::varying) return jacobi(*layout_, unknown, role.diagonal);
+
+  const Discretization& discretization = layout_->discretization();
+  const int k = layout_->space(unknown).k;
+  const double typical = discretization.cached<Stiffness>().typical;
+  if (role.mass == 0 || (k < 2 && typical * role.stiffness / role.mass > multigrid_threshold))
+    return multigrid_of(unknown, floating);
+  return [&inverse = mass_inverse(discretization, k), factor = static_cast<float>(1 / role.mass)](
+             float* x, float* y) { inverse.apply(factor, x, y); };
+}
+
+void BlockPreconditioner::update(const std::vector<Role>& roles,
+                                 const std::vector<FloatingConstants>& floating, const double* weights) {
+  roles_ = &roles;
+  for_each_index("cartan::narrow_weights", layout_->size(), [&](int n) {
+    weights_(n) = static_cast<float>(weights[n]);
+    inverse_weights_(n) = weights_(n) != 0 ? 1 / weights_(n) : 0;
+  });
+  groups_.clear();
+  for (const Range range : ranges_) {
+    Group group{range, {*system_, range, range}, {*system_, range, {0, range.first}}, {}, {}};
+    for (int i = range.first; i < range.last; ++i) {
+      group.from_earlier_unknowns.emplace_back(*system_, Range::only(i), Range{range.first, i});
+      group.inverses.push_back(inverse_of(i, floating[i]));
+    }
+    groups_.push_back(std::move(group));
+  }
+}
+
+void BlockPreconditioner::sweep(const Group& group, float* r, float* x) {
+  const int first = group.unknowns.first;
+  for (int i = first; i < group.unknowns.last; ++i) {
+    const int offset = layout_->size({first, i});
+    float* rows = r + offset;
+    if (const BlockOperator<float>& earlier = group.from_earlier_unknowns[i - first]; !earlier.empty()) {
+      earlier.residual(rows, x, unknown_rows_.data());
+      rows = unknown_rows_.data();
+    }
+    if (const Action& inverse = group.inverses[i - first]) {
+      inverse(rows, x + offset);
+      layout_->zero_constrained(i, x + offset);
+    } else {
+      kept_[i].projection->apply(*roles_, rows, x + layout_->size({first, (*roles_)[i].partner}), x + offset);
+    }
+  }
+}
+
+void BlockPreconditioner::apply(const double* r, double norm, double reduction, double* x, int restart,
+                                Budget& budget) {
+  convert(layout_->size(), 1 / norm, r, residual_.data());
+  for (const Group& group : groups_) {
+    const int offset = layout_->offset(group.unknowns.first);
+    const float* rows = residual_.data() + offset;
+    if (!group.from_earlier_groups.empty()) {
+      group.from_earlier_groups.residual(rows, solution_.data(), group_rows_.data());
+      rows = group_rows_.data();
+    }
+    const InnerGmres::Problem problem{layout_->size(group.unknowns),
+                                      [&](float* in, float* out) { group.own.apply(in, out); },
+                                      [&](float* in, float* out) { sweep(group, in, out); },
+                                      weights_.data() + offset, inverse_weights_.data() + offset};
+    const double tolerance = reduction / std::sqrt(static_cast<double>(groups_.size()));
+    const int before = budget.used;
+    gmres_.solve(problem, rows, solution_.data() + offset, tolerance, restart, budget);
+    if (getenv("TRACE"))
+      fprintf(stderr, "    group %d: %.2e -> %.2e in %d\n", group.unknowns.first,
+              norm * weighted_norm(layout_->comm(), problem.size, problem.weights, rows), norm * tolerance,
+              budget.used - before);  // TRACE
+  }
+  convert(layout_->size(), norm, solution_.data(), x);
+}
+
+void BlockPreconditioner::polish(const double* r, double* x, Budget& budget) {
+  for (int i = 0; i < layout_->count(); ++i) {
+    const Role& role = (*roles_)[i];
+    if (role.kind != Role::Kind::multiplier || layout_->space(i).k != 3) continue;
+    kept_[i].projection->polish(*roles_, r + layout_->offset(i), x + layout_->offset(role.partner), gmres_,
+                                budget);
+  }
+}
+
+}  // namespace cartan::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "../src/block_operator.hpp"
+#include "projection.hpp"
+
+namespace cartan::detail {
+
+/// An approximate inverse of a system, matrix-free and in single precision.
+///
+/// It solves for the groups in turn (block Gauss-Seidel), each by an inner GMRES. Within a group the
+/// preconditioner is block triangular: each unknown comes from its own rows, by the inverse that suits its
+/// Role.
+class BlockPreconditioner {
+ public:
+  BlockPreconditioner(const LinearSystem& system, std::vector<Range> groups);
+
+  static bool suits(const std::vector<Role>& roles);
+
+  /// Follows the system's current equation. The arguments must outlive the next calls. Collective.
+  void update(const std::vector<Role>& roles, const std::vector<FloatingConstants>& floating,
+              const double* weights);
+
+  /// Sets x to cut the residual r, of weighted norm `norm`, by about `reduction`. Collective.
+  void apply(const double* r, double norm, double reduction, double* x, int restart, Budget& budget);
+  /// Takes the constraints d u = ... from their residual in r to round-off. Collective.
+  void polish(const double* r, double* x, Budget& budget);
+
+ private:
+  /// What is kept for one unknown from one equation to the next.
+  struct Kept {
+    std::optional<Projection> projection;
+    LinearMap<float> multigrid;
+    double multigrid_ratio = 0;  ///< The mass factor over the stiffness, when the multigrid was made.
+  };
+  struct Group {
+    Range unknowns;
+    BlockOperator<float> own;
+    BlockOperator<float> from_earlier_groups;
+    std::vector<BlockOperator<float>> from_earlier_unknowns;
+    std::vector<Action> inverses;  ///< Empty for a multiplier.
+  };
+
+  Action inverse_of(int unknown, const FloatingConstants& floating);
+  Action multigrid_of(int unknown, const FloatingConstants& floating);
+  void sweep(const Group& group, float* r, float* x);
+
+  const LinearSystem* system_;
+  const Layout* layout_;
+  std::vector<Range> ranges_;
+  const std::vector<Role>* roles_ = nullptr;
+  std::vector<Kept> kept_;
+  std::vector<Group> groups_;
+  InnerGmres gmres_;
+  Array<float> weights_;
+  Array<float> inverse_weights_;
+  Array<float> residual_;
+  Array<float> solution_;
+  Array<float> group_rows_;
+  Array<float> unknown_rows_;
+};
+
+}  // namespace cartan::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "roles.hpp"
+
+namespace cartan::detail {
+
+/// The constants by which a scalar unknown floats: one for each connected part in which no boundary fixes it.
+class FloatingConstants {
+ public:
+  /// None.
+  FloatingConstants() = default;
+  /// For an unknown of which the system holds only the gradient. Collective.
+  FloatingConstants(const LinearSystem& system, int unknown);
+
+  /// One owned coefficient for each constant, over all ranks.
+  const std::vector<int>& pins() const { return pins_; }
+  /// Spreads evenly over each part whatever in these rows no solution can meet. Collective.
+  void make_solvable(double* rows) const { remove(constant_, integral_, rows); }
+  /// Collective.
+  void remove_mean(double* values) const { remove(integral_, constant_, values); }
+
+ private:
+  /// values -= direction (measure . values) / (measure . direction), in each part that floats.
+  void remove(const Array<double>& measure, const Array<double>& direction, double* values) const;
+
+  MPI_Comm comm_ = MPI_COMM_NULL;
+  int parts_ = 0;
+  std::vector<int> part_;   ///< Of each owned coefficient; -1 where it does not float.
+  Array<double> constant_;  ///< The projection of 1.
+  Array<double> integral_;  ///< Of each basis function.
+  std::vector<int> pins_;
+};
+
+}  // namespace cartan::detail

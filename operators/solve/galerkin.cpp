@@ -1,0 +1,55 @@
+#include <array>
+
+#include <cartan/mesh/error.hpp>
+#include <cartan/operators/calculus.hpp>
+#include <cartan/operators/solve/solver.hpp>
+
+#include "../src/node.hpp"
+
+namespace cartan::detail {
+namespace {
+
+/// Solves <a, b> = load(b) for all k-forms b.
+template <int k, class Load>
+AnyCochain solve_mass(const std::shared_ptr<const Discretization>& discretization, const Load& load) {
+  if (!discretization) {
+    throw Error(
+        "a form without a cochain in it has no space to be projected onto: reduce an analytic field instead");
+  }
+  AnySpace space;
+  space.discretization = discretization;
+  space.k = k;
+  const auto [a, b] = trial_and_test(Space<k>(space));
+  SolverOptions options;
+  options.tolerance = 1e-14;
+  return Solver({a}, options, "a projection").solve(inner(a, b) == load(b))[a].any();
+}
+
+template <int k>
+AnyCochain project_onto(const Expression& expression) {
+  for (const Term& term : expression.terms) {
+    if (!term.node->known()) throw Error("an expression with a trial or test form in it is not a cochain");
+  }
+  return solve_mass<k>(expression.discretization,
+                       [&](const Form<k>& b) { return inner(Form<k>(expression), b); });
+}
+
+template <int k>
+AnyCochain codifferential_of(const AnyCochain& cochain) {
+  return solve_mass<k - 1>(cochain.discretization(),
+                           [&](const Form<k - 1>& b) { return inner(Cochain<k>(cochain), d(b)); });
+}
+
+}  // namespace
+
+AnyCochain project(int k, const Expression& expression) {
+  constexpr std::array projections = {&project_onto<0>, &project_onto<1>, &project_onto<2>, &project_onto<3>};
+  return projections.at(k)(expression);
+}
+
+AnyCochain codifferential(const AnyCochain& cochain) {
+  constexpr std::array operators = {&codifferential_of<1>, &codifferential_of<2>, &codifferential_of<3>};
+  return operators.at(cochain.k() - 1)(cochain);
+}
+
+}  // namespace cartan::detail

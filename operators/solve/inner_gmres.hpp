@@ -1,0 +1,59 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <functional>
+#include <vector>
+
+#include "../src/simd.hpp"
+
+namespace cartan::detail {
+
+/// y = A x on aligned arrays in single precision. It may overwrite the ghosts of x.
+using Action = std::function<void(float* x, float* y)>;
+
+/// The Krylov iterations that one solve has used, and may use.
+struct Budget {
+  int used = 0;
+  int limit = 0;
+  bool hopeless = false;  ///< An iteration converges too slowly to finish within the limit.
+
+  bool spent() const { return hopeless || used >= limit; }
+};
+
+/// Restarted, right-preconditioned GMRES in single precision, for a few digits at a time.
+/// Single precision halves the memory traffic and doubles the lanes, and Tpetra and Belos are built without
+/// it.
+class InnerGmres {
+ public:
+  /// Residuals are measured in the norm of weights * r. The weights are zero off the free, owned entries.
+  struct Problem {
+    int size = 0;
+    Action matrix;
+    Action preconditioner;
+    const float* weights = nullptr;
+    const float* inverse_weights = nullptr;
+  };
+
+  explicit InnerGmres(MPI_Comm comm) : comm_(comm) {}
+
+  /// Iterates from x = 0 until the residual is below `tolerance`, or stalls. Collective.
+  void solve(const Problem& problem, const float* b, float* x, double tolerance, int restart, Budget& budget);
+
+ private:
+  /// Takes the residual in `product_`, and adds its correction to x. Returns the estimate of the new norm.
+  double cycle(const Problem& problem, double norm, float* x, double tolerance, int restart, Budget& budget);
+  /// Makes basis vector `count` from weights * product_. Returns its column of the Hessenberg matrix.
+  std::vector<double> orthogonalize(const Problem& problem, int count);
+  float* basis_vector(int i, int size);
+
+  MPI_Comm comm_;
+  std::vector<Array<float>> basis_;  ///< Orthogonal, of length `lengths_`.
+  std::vector<double> lengths_;
+  Array<float> residual_;
+  Array<float> direction_;
+  Array<float> product_;
+  std::vector<float> partial_sums_;
+};
+
+}  // namespace cartan::detail

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <deque>
+
+#include "../src/layout.hpp"
+
+namespace cartan::detail {
+
+/// Predicts the next solution of a sequence by linear prediction: the combination of earlier solutions that
+/// would have given the latest one best, moved on by one. Unlike polynomial extrapolation it also follows
+/// waves that the time step does not resolve, and unlike a projection it needs no product with the matrix.
+class Predictor {
+ public:
+  explicit Predictor(const Layout& layout) : layout_(&layout) {}
+
+  bool empty() const { return history_.empty(); }
+  void remember(const double* x);
+  /// Collective.
+  void predict(double* x) const;
+
+ private:
+  std::vector<double> fit(int unknown) const;
+
+  const Layout* layout_;
+  std::deque<Array<double>> history_;  ///< The latest first.
+};
+
+}  // namespace cartan::detail

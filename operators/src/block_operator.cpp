@@ -1,0 +1,170 @@
+#include "block_operator.hpp"
+
+#include <algorithm>
+
+#include "pointwise.hpp"
+#include "vectors.hpp"
+
+namespace cartan::detail {
+namespace {
+
+std::vector<Slot> slots_of(const std::vector<Coupling>& couplings, Slot Coupling::*side) {
+  std::vector<Slot> slots;
+  slots.reserve(couplings.size());
+  for (const Coupling& coupling : couplings) slots.push_back(coupling.*side);
+  return slots;
+}
+
+template <bool add, class Real>
+PointProduct<Real> dense_product(int rows, int columns) {
+  if (rows == 1) return columns == 1 ? &multiply_dense<add, 1, 1, Real> : &multiply_dense<add, 1, 3, Real>;
+  return columns == 1 ? &multiply_dense<add, 3, 1, Real> : &multiply_dense<add, 3, 3, Real>;
+}
+
+}  // namespace
+
+std::vector<Coupling> couplings_within(const DomainCouplings& domain, Range rows, Range columns) {
+  std::vector<Coupling> result;
+  std::copy_if(domain.couplings.begin(), domain.couplings.end(), std::back_inserter(result),
+               [&](const Coupling& coupling) {
+                 return rows.contains(coupling.row) && columns.contains(coupling.column);
+               });
+  return result;
+}
+
+template <class Real>
+CellKernel<Real>::CellKernel(const Layout& layout, const Domain& domain,
+                             const std::vector<Coupling>& couplings, Range rows, Range columns)
+    : domain_(&domain),
+      trials_(domain, layout, columns.first, slots_of(couplings, &Coupling::trial)),
+      tests_(domain, layout, rows.first, slots_of(couplings, &Coupling::test)) {
+  for (const Coupling& coupling : couplings) {
+    const int out = tests_.values_of(coupling.test);
+    if (std::any_of(steps_.begin(), steps_.end(), [&](const Step& step) { return step.out == out; })) {
+      add_steps<true>(coupling);
+    } else {
+      add_steps<false>(coupling);
+    }
+  }
+}
+
+template <class Real>
+template <bool add>
+void CellKernel<Real>::add_steps(const Coupling& coupling) {
+  const int in = trials_.values_of(coupling.trial);
+  const int out = tests_.values_of(coupling.test);
+  const int rows = extent_of(coupling.test);
+  const int columns = extent_of(coupling.trial);
+  const auto factor = static_cast<Real>(coupling.metric);
+  const std::size_t before = steps_.size();
+
+  const Real* skew = coupling.skew ? coupling.skew->read<Real>() : nullptr;
+  // Terms that cancel leave a metric factor of zero, whose step still has to write its output.
+  if (coupling.metric != 0 || (!coupling.skew && !coupling.dense)) {
+    const Real* metric = domain_->metric<Real>(coupling.test.k()).data();
+    const PointProduct<Real> product = rows == 1       ? dense_product<add, Real>(1, 1)
+                                       : coupling.skew ? &multiply_structured<add, true, true, Real>
+                                                       : &multiply_structured<add, true, false, Real>;
+    steps_.push_back({product,
+                      factor,
+                      {metric, skew},
+                      {metric_entries(coupling.test.k()), coupling.skew ? 3 : 0},
+                      in,
+                      out});
+    flops_per_point_ += 2 * rows * rows;
+  } else if (coupling.skew) {
+    steps_.push_back({&multiply_structured<add, false, true, Real>, 0, {nullptr, skew}, {0, 3}, in, out});
+  }
+  if (coupling.skew) flops_per_point_ += 12;
+  if (coupling.dense) {
+    const auto product = steps_.size() > before ? dense_product<true, Real>(rows, columns)
+                                                : dense_product<add, Real>(rows, columns);
+    steps_.push_back({product, 1, {coupling.dense->read<Real>(), nullptr}, {rows * columns, 0}, in, out});
+    flops_per_point_ += 2 * rows * columns;
+  }
+}
+
+template <class Real>
+void CellKernel<Real>::apply(int batch, Pack<Real>* work) const {
+  const int points = domain_->points();
+  const std::size_t first_point = static_cast<std::size_t>(batch) * points;
+  trials_.evaluate(work);
+  for (const Step& step : steps_) {
+    step.product(points, step.factor, packs(step.data[0]) + first_point * step.entries[0],
+                 packs(step.data[1]) + first_point * step.entries[1], work + step.in,
+                 test_work(work) + step.out);
+  }
+  tests_.integrate(test_work(work));
+}
+
+template <class Real>
+Work CellKernel<Real>::work() const {
+  std::map<const Real*, int> stored;
+  for (const Step& step : steps_) {
+    for (int i = 0; i < 2; ++i) stored[step.data[i]] = step.entries[i];
+  }
+  double bytes = static_cast<double>(sizeof(int)) * (trials_.entries() + tests_.entries());
+  for (const auto& [data, entries] : stored)
+    bytes += static_cast<double>(sizeof(Real)) * entries * domain_->points();
+  const double flops = trials_.flops() + tests_.flops() + flops_per_point_ * domain_->points();
+  return {flops * domain_->used_lanes(), bytes * domain_->used_lanes()};
+}
+
+template <class Real>
+BlockOperator<Real>::BlockOperator(const LinearSystem& system, Range rows, Range columns)
+    : layout_(&system.layout()), rows_(rows), columns_(columns) {
+  for (int row = rows.first; row < rows.last; ++row) {
+    for (int column = columns.first; column < columns.last; ++column) {
+      if (!system.couples(row, column)) continue;
+      if (written_.empty() || written_.back() != row) written_.push_back(row);
+      if (std::find(read_.begin(), read_.end(), column) == read_.end()) read_.push_back(column);
+    }
+  }
+  for (const DomainCouplings& domain : system.domains()) {
+    const std::vector<Coupling> couplings = couplings_within(domain, rows, columns);
+    if (!couplings.empty()) kernels_.emplace_back(*layout_, *domain.domain, couplings, rows, columns);
+  }
+}
+
+template <class Real>
+void BlockOperator<Real>::apply(Real* x, Real* y) const {
+  for (const int column : read_)
+    layout_->numbering(column).halo.fill_ghosts(x + layout_->size({columns_.first, column}));
+  std::fill_n(y, layout_->size(rows_), Real{0});
+  for (const CellKernel<Real>& kernel : kernels_) {
+    for_each_index("cartan::apply", kernel.domain().template batches<Real>(), [&](int batch) {
+      Pack<Real>* work = scratch<Real>(kernel.work_size());
+      kernel.trials().read(batch, x, work);
+      kernel.apply(batch, work);
+      kernel.tests().add(batch, kernel.test_work(work), y);
+    });
+  }
+  for (const int row : written_) {
+    Real* values = y + layout_->size({rows_.first, row});
+    layout_->numbering(row).halo.sum_into_owners(values);
+    layout_->zero_constrained(row, values);
+  }
+}
+
+template <class Real>
+void BlockOperator<Real>::residual(const Real* b, Real* x, Real* y) const {
+  apply(x, y);
+  combine<Real>(layout_->size(rows_), 1, b, -1, y);
+}
+
+template <class Real>
+Work BlockOperator<Real>::work() const {
+  Work total{0, static_cast<double>(sizeof(Real)) * (layout_->size(columns_) + 2.0 * layout_->size(rows_))};
+  for (const CellKernel<Real>& kernel : kernels_) {
+    total.flops += kernel.work().flops;
+    total.bytes += kernel.work().bytes;
+  }
+  return total;
+}
+
+template class CellKernel<float>;
+template class CellKernel<double>;
+template class BlockOperator<float>;
+template class BlockOperator<double>;
+
+}  // namespace cartan::detail

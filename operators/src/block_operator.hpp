@@ -1,0 +1,81 @@
+#pragma once
+
+#include <vector>
+
+#include "linear_system.hpp"
+#include "point_products.hpp"
+#include "slots.hpp"
+
+namespace cartan::detail {
+
+/// What one application costs on this rank, counting each stored number once.
+struct Work {
+  double flops = 0;
+  double bytes = 0;
+};
+
+/// Some rows and columns of a system on one domain, as a map between one batch's coefficients.
+template <class Real>
+class CellKernel {
+ public:
+  CellKernel(const Layout& layout, const Domain& domain, const std::vector<Coupling>& couplings, Range rows,
+             Range columns);
+
+  const Domain& domain() const { return *domain_; }
+  const Slots<Real>& trials() const { return trials_; }
+  const Slots<Real>& tests() const { return tests_; }
+
+  /// The trial side's work space starts at `work`, and the test side's at test_work(work).
+  int work_size() const { return trials_.work_size() + tests_.work_size(); }
+  Pack<Real>* test_work(Pack<Real>* work) const { return work + trials_.work_size(); }
+
+  void apply(int batch, Pack<Real>* work) const;
+  Work work() const;
+
+ private:
+  struct Step {
+    PointProduct<Real> product;
+    Real factor;
+    std::array<const Real*, 2> data;
+    std::array<int, 2> entries;  ///< Of the data, for each point.
+    int in;
+    int out;
+  };
+
+  template <bool add>
+  void add_steps(const Coupling& coupling);
+
+  const Domain* domain_;
+  Slots<Real> trials_;
+  Slots<Real> tests_;
+  std::vector<Step> steps_;
+  int flops_per_point_ = 0;
+};
+
+/// The couplings that lie in these rows and columns.
+std::vector<Coupling> couplings_within(const DomainCouplings& domain, Range rows, Range columns);
+
+/// The matrix-free action of some rows and columns of a system: one fused pass over the cells.
+template <class Real>
+class BlockOperator {
+ public:
+  BlockOperator(const LinearSystem& system, Range rows, Range columns);
+
+  /// Whether it is zero on every rank.
+  bool empty() const { return read_.empty(); }
+  /// y = A x, where x starts at the first column and y at the first row. Collective.
+  void apply(Real* x, Real* y) const;
+  /// y = b - A x. Collective.
+  void residual(const Real* b, Real* x, Real* y) const;
+  Work work() const;
+
+ private:
+  const Layout* layout_;
+  Range rows_;
+  Range columns_;
+  std::vector<int> read_;
+  std::vector<int> written_;
+  std::vector<CellKernel<Real>> kernels_;
+};
+
+}  // namespace cartan::detail

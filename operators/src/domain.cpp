@@ -1,0 +1,218 @@
+#include "domain.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <cartan/mesh/detail/cells.hpp>
+#include <cartan/mesh/detail/polynomials.hpp>
+
+namespace cartan::detail {
+namespace {
+
+using Domains = std::vector<std::shared_ptr<const Domain>>;
+
+struct CellDomain {
+  explicit CellDomain(const Discretization& discretization) {
+    std::vector<int> cells(discretization.mesh().local().cells.size());
+    std::iota(cells.begin(), cells.end(), 0);
+    domain = std::make_shared<const Domain>(discretization, std::move(cells), -1);
+  }
+  std::shared_ptr<const Domain> domain;
+};
+
+/// The most recently used first. Copies of a Boundary share their list of faces, which identifies them.
+struct BoundaryDomains {
+  static constexpr std::size_t capacity = 256;
+  explicit BoundaryDomains(const Discretization& /*discretization*/) {}
+  std::list<std::pair<Boundary, Domains>> entries;
+};
+
+Domains split_by_side(const Discretization& discretization, const Boundary& boundary) {
+  std::array<std::vector<int>, 6> cells;
+  for (const CellFace& face : boundary.local_faces()) cells[face.face].push_back(face.cell);
+  Domains domains;
+  for (int face = 0; face < 6; ++face) {
+    if (!cells[face].empty())
+      domains.push_back(std::make_shared<const Domain>(discretization, cells[face], face));
+  }
+  return domains;
+}
+
+}  // namespace
+
+Domain::Domain(const Discretization& discretization, std::vector<int> cells, int face)
+    : discretization_(&discretization),
+      cells_(std::move(cells)),
+      used_lanes_(static_cast<int>(cells_.size())),
+      face_(face) {
+  while (cells_.size() % lanes<float> != 0) cells_.push_back(cells_.back());
+
+  std::array<Rule, 3> rules;
+  rules.fill(gauss_rule(discretization.quadrature_points()));
+  if (on_faces()) rules[face / 2] = {{static_cast<double>(face % 2)}, {1.0}};
+  for (int axis = 0; axis < 3; ++axis) {
+    axis_tables_[axis] = {lagrange_values(discretization.degree(), rules[axis].points),
+                          edge_values(discretization.degree(), rules[axis].points)};
+  }
+  for (const double z : rules[2].weights) {
+    for (const double y : rules[1].weights) {
+      for (const double x : rules[0].weights) weights_.push_back(x * y * z);
+    }
+  }
+
+  constexpr std::size_t width = lanes<double>;
+  positions_.resize(cells_.size() * points());
+  jacobian_ = Array<double>("jacobian", 9 * positions_.size());
+  const GridMap map(discretization.mesh().local(), {rules[0].points, rules[1].points, rules[2].points});
+  std::vector<MappedPoint> mapped;
+  for (std::size_t n = 0; n < cells_.size(); ++n) {
+    map.map(cells_[n], mapped);
+    for (int p = 0; p < points(); ++p) {
+      const std::size_t point = n / width * points() + p;
+      positions_[point * width + n % width] = mapped[p].position;
+      for (int entry = 0; entry < 9; ++entry) {
+        jacobian_((9 * point + entry) * width + n % width) = mapped[p].jacobian[entry / 3][entry % 3];
+      }
+    }
+  }
+}
+
+void Domain::geometry(int batch, Pack<double>* out) const {
+  const int n = points();
+  Pack<double> used{};
+  for (int lane = 0; lane < lanes<double>; ++lane)
+    used[lane] = batch * lanes<double> + lane < used_lanes_ ? 1 : 0;
+  const Pack<double>* jacobian = packs(jacobian_.data()) + std::size_t{9} * n * batch;
+  for (int p = 0; p < n; ++p, jacobian += 9) {
+    const auto J = [jacobian](int row, int column) { return jacobian[3 * (row % 3) + column % 3]; };
+    std::array<Pack<double>, 9> cofactor;
+    for (int i = 0; i < 3; ++i) {
+      for (int a = 0; a < 3; ++a) {
+        cofactor[3 * i + a] = J(i + 1, a + 1) * J(i + 2, a + 2) - J(i + 1, a + 2) * J(i + 2, a + 1);
+      }
+    }
+    const Pack<double> volume = J(0, 0) * cofactor[0] + J(0, 1) * cofactor[1] + J(0, 2) * cofactor[2];
+    const Pack<double> inverse = 1 / volume;
+    out[geometry::push_forward[0] * n + p] = Pack<double>{} + 1;
+    out[geometry::push_forward[3] * n + p] = inverse;
+    for (int entry = 0; entry < 9; ++entry) {
+      out[(geometry::push_forward[1] + entry) * n + p] = cofactor[entry] * inverse;
+      out[(geometry::push_forward[2] + entry) * n + p] = jacobian[entry] * inverse;
+    }
+    Pack<double> element = volume;
+    if (on_faces()) {
+      // The face's column of the cofactor matrix is n dS, towards the rising axis.
+      const Pack<double>* column = cofactor.data() + face_ / 2;
+      element = column[0] * column[0] + column[3] * column[3] + column[6] * column[6];
+      for (int lane = 0; lane < lanes<double>; ++lane) element[lane] = std::sqrt(element[lane]);
+      const Pack<double> outward = (face_ % 2 == 0 ? -1.0 : 1.0) / element;
+      for (int i = 0; i < 3; ++i) out[(geometry::normal + i) * n + p] = outward * column[3 * i];
+    }
+    out[geometry::measure * n + p] = weights_[p] * used * element;
+  }
+}
+
+template <class Real>
+const Gather<Real>& Domain::gather(int k) const {
+  auto& entry = std::get<Tables<Real>>(tables_).gather[k];
+  if (!entry) entry.emplace(discretization_->numbering(k), cells_);
+  return *entry;
+}
+
+template <class Real>
+const Transform<Real>& Domain::transform(int k) const {
+  auto& entry = std::get<Tables<Real>>(tables_).transform[k];
+  if (!entry) entry.emplace(k, discretization_->degree(), axis_tables_);
+  return *entry;
+}
+
+template <class Real>
+const Array<Real>& Domain::metric(int k) const {
+  auto& entry = std::get<Tables<Real>>(tables_).metric[k];
+  if (entry) return *entry;
+  if constexpr (std::is_same_v<Real, double>) {
+    entry = make_metric(k);
+  } else {
+    narrow_batches(metric<double>(k), static_cast<std::size_t>(metric_entries(k)) * points(),
+                   entry.emplace());
+  }
+  return *entry;
+}
+
+Array<double> Domain::make_metric(int k) const {
+  const int n = points();
+  const int entries = metric_entries(k);
+  const int components = components_of(k);
+  Array<double> result("metric", cells_.size() * n * entries);
+  for_each_index("cartan::metric", batches<double>(), [&](int batch) {
+    constexpr std::array<int, 6> first = {0, 1, 2, 0, 0, 1};
+    constexpr std::array<int, 6> second = {0, 1, 2, 1, 2, 2};
+    Pack<double>* shape = scratch<double>(static_cast<std::size_t>(geometry::size) * n);
+    geometry(batch, shape);
+    const Pack<double>* push = shape + geometry::push_forward[k] * n;
+    Pack<double>* out = packs(result.data()) + static_cast<std::size_t>(batch) * n * entries;
+    for (int p = 0; p < n; ++p) {
+      for (int entry = 0; entry < entries; ++entry) {
+        Pack<double> sum{};
+        for (int i = 0; i < components; ++i) {
+          sum +=
+              push[(components * i + first[entry]) * n + p] * push[(components * i + second[entry]) * n + p];
+        }
+        out[p * entries + entry] = sum * shape[geometry::measure * n + p];
+      }
+    }
+  });
+  return result;
+}
+
+Array<double> Domain::sample(const std::shared_ptr<const SamplerFactory>& field, int components,
+                             double time) const {
+  if (positions_.empty()) return {};
+  samples_.remove_if([](const Samples& samples) { return samples.field.expired(); });
+  auto samples = std::find_if(samples_.begin(), samples_.end(),
+                              [&](const Samples& entry) { return entry.field.lock() == field; });
+  if (samples == samples_.end()) samples = samples_.insert(samples, {field, (*field)(positions_), {}});
+
+  auto& recent = samples->recent;
+  for (const auto& [then, values] : recent) {
+    if (then == time) return values;
+  }
+  Array<double> values;
+  if (recent.size() == 2) {
+    if (recent.front().second.use_count() == 1) values = recent.front().second;
+    recent.pop_front();
+  }
+  if (values.size() == 0) values = Array<double>("samples", components * positions_.size());
+  samples->sampler(time, values.data());
+  recent.emplace_back(time, values);
+  return values;
+}
+
+template const Gather<float>& Domain::gather(int) const;
+template const Gather<double>& Domain::gather(int) const;
+template const Transform<float>& Domain::transform(int) const;
+template const Transform<double>& Domain::transform(int) const;
+template const Array<float>& Domain::metric(int) const;
+template const Array<double>& Domain::metric(int) const;
+
+const Domain& cell_domain(const Discretization& discretization) {
+  return *discretization.cached<CellDomain>().domain;
+}
+
+Domains domains_of(const Discretization& discretization, const std::optional<Boundary>& boundary) {
+  if (!boundary) return {discretization.cached<CellDomain>().domain};
+  auto& entries = discretization.cached<BoundaryDomains>().entries;
+  const auto found = std::find_if(entries.begin(), entries.end(), [&](const auto& entry) {
+    return &entry.first.local_faces() == &boundary->local_faces();
+  });
+  if (found != entries.end()) {
+    entries.splice(entries.begin(), entries, found);
+  } else {
+    if (entries.size() == BoundaryDomains::capacity) entries.pop_back();
+    entries.emplace_front(*boundary, split_by_side(discretization, *boundary));
+  }
+  return entries.front().second;
+}
+
+}  // namespace cartan::detail

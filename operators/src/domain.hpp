@@ -1,0 +1,97 @@
+#pragma once
+
+#include <array>
+#include <list>
+#include <memory>
+#include <optional>
+#include <tuple>
+#include <vector>
+
+#include <cartan/forms/detail/basis.hpp>
+#include <cartan/forms/detail/discretization.hpp>
+#include <cartan/forms/field.hpp>
+
+#include "gather.hpp"
+#include "transform.hpp"
+
+namespace cartan::detail {
+
+/// Where a batch's geometry lies in the array that Domain::geometry fills, in units of Domain::points().
+namespace geometry {
+/// The matrix that takes a k-form's reference components to Cartesian ones, row after row:
+/// 1, J^-T, J / det J and 1 / det J.
+constexpr std::array<int, 4> push_forward = {0, 1, 10, 19};
+constexpr int measure = 20;  ///< The quadrature weight times the volume or area element; 0 in a spare lane.
+constexpr int normal = 21;   ///< On faces alone.
+constexpr int size = 24;
+}  // namespace geometry
+
+/// Quadrature points in batches: those of all the cells, or those of one face of some cells.
+/// Its tables are made on first use, so fetch them before a parallel loop.
+class Domain {
+ public:
+  /// `face` is 2 axis + end, or -1 for the interior.
+  Domain(const Discretization& discretization, std::vector<int> cells, int face);
+
+  const Discretization& discretization() const { return *discretization_; }
+  bool on_faces() const { return face_ >= 0; }
+  /// For one cell.
+  int points() const { return static_cast<int>(weights_.size()); }
+  /// The cell of each lane. Spare lanes at the end repeat the last cell.
+  const std::vector<int>& cells() const { return cells_; }
+  int used_lanes() const { return used_lanes_; }
+  template <class Real>
+  int batches() const {
+    return static_cast<int>(cells_.size()) / lanes<Real>;
+  }
+
+  void geometry(int batch, Pack<double>* out) const;
+
+  template <class Real>
+  const Gather<Real>& gather(int k) const;
+  template <class Real>
+  const Transform<Real>& transform(int k) const;
+  /// The inner product of k-forms in reference components, [batch][point][entry], with the one entry of a
+  /// scalar or the entries xx, yy, zz, xy, xz, yz.
+  template <class Real>
+  const Array<Real>& metric(int k) const;
+
+  /// A field at the points, [component][batch][point]. The last two times are remembered.
+  Array<double> sample(const std::shared_ptr<const SamplerFactory>& field, int components, double time) const;
+
+ private:
+  template <class Real>
+  struct Tables {
+    std::array<std::optional<Gather<Real>>, 4> gather;
+    std::array<std::optional<Transform<Real>>, 4> transform;
+    std::array<std::optional<Array<Real>>, 4> metric;
+  };
+  struct Samples {
+    std::weak_ptr<const SamplerFactory> field;
+    Sampler sampler;
+    std::list<std::pair<double, Array<double>>> recent;
+  };
+
+  Array<double> make_metric(int k) const;
+
+  const Discretization* discretization_;
+  std::vector<int> cells_;
+  int used_lanes_;
+  int face_;
+  std::array<AxisTables, 3> axis_tables_;
+  std::vector<double> weights_;
+  std::vector<Vector> positions_;  ///< [batch][point][lane]
+  Array<double> jacobian_;         ///< [batch][point][row][column]
+  mutable std::tuple<Tables<float>, Tables<double>> tables_;
+  mutable std::list<Samples> samples_;
+};
+
+constexpr int metric_entries(int k) { return components_of(k) == 1 ? 1 : 6; }
+
+const Domain& cell_domain(const Discretization& discretization);
+
+/// The domains that make up an integral: the cells, or one for each side of a cell that `boundary` has here.
+std::vector<std::shared_ptr<const Domain>> domains_of(const Discretization& discretization,
+                                                      const std::optional<Boundary>& boundary);
+
+}  // namespace cartan::detail

@@ -1,0 +1,59 @@
+#include "gather.hpp"
+
+namespace cartan::detail {
+
+template <class Real>
+Gather<Real>::Gather(const Numbering& numbering, const std::vector<int>& cells)
+    : per_cell_(numbering.per_cell),
+      index_("gather index", cells.size() * per_cell_),
+      flipped_("gather signs", cells.size() / lanes<Real> * per_cell_),
+      any_flipped_("gather has signs", cells.size() / lanes<Real>) {
+  for (std::size_t n = 0; n < cells.size(); ++n) {
+    const std::size_t batch = n / lanes<Real>;
+    const std::size_t lane = n % lanes<Real>;
+    for (int i = 0; i < per_cell_; ++i) {
+      const std::size_t entry = static_cast<std::size_t>(cells[n]) * per_cell_ + i;
+      index_((batch * per_cell_ + i) * lanes<Real> + lane) = numbering.index[entry];
+      if (numbering.sign[entry] > 0) continue;
+      flipped_(batch * per_cell_ + i) |= 1U << lane;
+      any_flipped_(batch) = true;
+    }
+  }
+}
+
+template <class Real>
+void Gather<Real>::orient(int batch, Pack<Real>* coefficients) const {
+  if (!any_flipped_(batch)) return;
+  typename PackOf<Real>::Integers lane_bit{};
+  for (int lane = 0; lane < lanes<Real>; ++lane) lane_bit[lane] = 1 << lane;
+  const std::uint16_t* flipped = flipped_.data() + static_cast<std::size_t>(batch) * per_cell_;
+  for (int i = 0; i < per_cell_; ++i) {
+    coefficients[i] = (lane_bit & flipped[i]) != 0 ? -coefficients[i] : coefficients[i];
+  }
+}
+
+template <class Real>
+void Gather<Real>::read(int batch, const Real* values, Pack<Real>* coefficients) const {
+  const int* index = index_.data() + static_cast<std::size_t>(batch) * per_cell_ * lanes<Real>;
+  for (int i = 0; i < per_cell_; ++i, index += lanes<Real>) {
+    Pack<Real> pack;
+    for (int lane = 0; lane < lanes<Real>; ++lane) pack[lane] = values[index[lane]];
+    coefficients[i] = pack;
+  }
+  orient(batch, coefficients);
+}
+
+template <class Real>
+void Gather<Real>::add(int batch, Pack<Real>* coefficients, Real* values) const {
+  orient(batch, coefficients);
+  const int* index = index_.data() + static_cast<std::size_t>(batch) * per_cell_ * lanes<Real>;
+  for (int i = 0; i < per_cell_; ++i, index += lanes<Real>) {
+    const auto* from = reinterpret_cast<const Real*>(coefficients + i);
+    for (int lane = 0; lane < lanes<Real>; ++lane) add_shared(values[index[lane]], from[lane]);
+  }
+}
+
+template class Gather<float>;
+template class Gather<double>;
+
+}  // namespace cartan::detail

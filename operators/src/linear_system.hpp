@@ -1,0 +1,85 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include <cartan/operators/integral.hpp>
+
+#include "domain.hpp"
+#include "layout.hpp"
+
+namespace cartan::detail {
+
+/// Numbers at the points of a domain, [batch][point][entry], with a single-precision copy on demand.
+class PointData {
+ public:
+  PointData(const Domain& domain, int entries);
+
+  bool fits(const Domain& domain, int entries) const;
+  double* write();
+  template <class Real>
+  const Real* read() const;
+
+ private:
+  int entries_;
+  int points_;
+  Array<double> wide_;
+  mutable Array<float> narrow_;
+  mutable bool narrowed_ = false;
+};
+
+template <>
+const double* PointData::read<double>() const;
+template <>
+const float* PointData::read<float>() const;
+
+/// What joins a trial slot to a test slot at each point, in reference components:
+/// metric times the domain's metric, plus a skew matrix, plus a dense one.
+struct Coupling {
+  Slot test;
+  Slot trial;
+  int row = 0;
+  int column = 0;
+  double metric = 0;
+  std::shared_ptr<PointData> skew;   ///< The entries yz, zx, xy.
+  std::shared_ptr<PointData> dense;  ///< [test][trial]
+};
+
+struct DomainCouplings {
+  std::shared_ptr<const Domain> domain;
+  std::vector<Coupling> couplings;
+};
+
+/// An equation as A x = b, with A held as couplings at the quadrature points. The matrix-free action, the
+/// diagonal and the assembled matrix all come from these.
+class LinearSystem {
+ public:
+  explicit LinearSystem(Layout layout);
+
+  /// Takes the place of the last equation, whose operators become invalid. Collective.
+  void set_equation(const Integral& equation);
+
+  const Layout& layout() const { return layout_; }
+  const Array<double>& right_hand_side() const { return right_hand_side_; }
+  const std::vector<DomainCouplings>& domains() const { return domains_; }
+
+  /// The couplings in the cells, which are the same on every rank.
+  const std::vector<Coupling>& cell_couplings() const { return domains_.front().couplings; }
+  /// Whether the rows hold the unknown anywhere, on any rank.
+  bool couples(int row, int column) const { return coupled_[row * layout_.count() + column]; }
+  bool in_boundary_term(int column) const { return in_boundary_term_[column]; }
+
+ private:
+  void note_structure(const Integral& equation);
+  void linearize(const std::vector<Term>& terms, DomainCouplings& out);
+  std::shared_ptr<PointData> point_data(const Domain& domain, int entries);
+
+  Layout layout_;
+  Array<double> right_hand_side_;
+  std::vector<DomainCouplings> domains_;
+  std::vector<bool> coupled_;
+  std::vector<bool> in_boundary_term_;
+  std::vector<std::shared_ptr<PointData>> spare_;  ///< From the last equation, to save allocating them again.
+};
+
+}  // namespace cartan::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "simd.hpp"
+
+namespace cartan::detail {
+
+/// The Lagrange [0] and edge [1] polynomials at one axis's points: entry [point * polynomials + polynomial].
+using AxisTables = std::array<std::vector<double>, 2>;
+
+/// Takes a batch's k-form coefficients to reference components on a tensor grid, by sum factorization.
+/// Values lie component after component, with x fastest.
+template <class Real>
+class Transform {
+ public:
+  Transform(int k, int degree, const std::array<AxisTables, 3>& tables);
+
+  void evaluate(const Pack<Real>* coefficients, Pack<Real>* values) const {
+    evaluate_(*this, coefficients, values);
+  }
+  /// The transpose of evaluate. It overwrites the coefficients.
+  void integrate(const Pack<Real>* values, Pack<Real>* coefficients) const {
+    integrate_(*this, values, coefficients);
+  }
+
+  /// The multiplications and additions of either, for one cell.
+  int flops() const;
+
+ private:
+  using Kernel = void (*)(const Transform&, const Pack<Real>*, Pack<Real>*);
+
+  /// With N > 0 the degree is N and each axis has N + 1 points, so that the loops unroll.
+  template <int k, int N, bool transposed>
+  static void kernel(const Transform& self, const Pack<Real>* in, Pack<Real>* out);
+  template <int k, int N>
+  void choose_kernels(int fixed_degree);
+
+  int k_;
+  int degree_;
+  std::array<int, 3> points_{};
+  std::array<std::array<std::vector<Real>, 2>, 3> tables_;
+  Kernel evaluate_ = nullptr;
+  Kernel integrate_ = nullptr;
+};
+
+}  // namespace cartan::detail

@@ -1,0 +1,59 @@
+#include "hall_mhd_walls.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <cartan/forms/detail/discretization.hpp>
+#include <cartan/mesh/detail/text.hpp>
+#include <cartan/mesh/error.hpp>
+
+namespace cartan::detail {
+namespace {
+
+template <class AnyField>
+void add_data(Condition<AnyField>& condition, const Boundary& faces, const std::optional<AnyField>& field) {
+  if (field && !field->is_zero() && !faces.empty()) condition.push_back({faces, *field});
+}
+
+}  // namespace
+
+HallMhdWalls::HallMhdWalls(const Mesh& mesh, const std::vector<HallMhdBoundary>& parts) {
+  Boundary taken;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const HallMhdBoundary& part = parts[i];
+    const auto refuse_if = [i](bool wrong, const char* cause) {
+      if (wrong) throw InputError(text("boundary part ", i + 1, " ", cause));
+    };
+    refuse_if(part.pressure && part.normal_velocity, "has both pressure and normal_velocity");
+    refuse_if(part.tangential_velocity && part.tangential_vorticity,
+              "has both tangential_velocity and tangential_vorticity");
+    refuse_if(part.tangential_B && part.tangential_E, "has both tangential_B and tangential_E");
+    refuse_if(!(taken & part.faces).empty(), "shares faces with an earlier one");
+    taken = taken + part.faces;
+
+    add_data(pressure, part.faces, part.pressure);
+    add_data(normal_velocity, part.faces, part.normal_velocity);
+    add_data(tangential_velocity, part.faces, part.tangential_velocity);
+    add_data(tangential_vorticity, part.faces, part.tangential_vorticity);
+    add_data(tangential_B, part.faces, part.tangential_B);
+    add_data(tangential_E, part.faces, part.tangential_E);
+    if (part.normal_velocity) normal_velocity_faces = normal_velocity_faces + part.faces;
+    if (part.tangential_vorticity) vorticity_faces = vorticity_faces + part.faces;
+    if (part.tangential_E) E_faces = E_faces + part.faces;
+  }
+  B_faces = mesh.boundary() - E_faces;
+}
+
+Space<1> complement_of(const Space<1>& space) {
+  AnySpace complement = space.any();
+  std::vector<int> all(complement.discretization->numbering(1).local);
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<int> others;
+  std::set_difference(all.begin(), all.end(), complement.constrained->begin(), complement.constrained->end(),
+                      std::back_inserter(others));
+  complement.constrained = std::make_shared<const std::vector<int>>(std::move(others));
+  complement.zero_trace = space.mesh().boundary() - complement.zero_trace;
+  return Space<1>(std::move(complement));
+}
+
+}  // namespace cartan::detail

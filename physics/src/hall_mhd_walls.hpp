@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include <cartan/forms/reduce.hpp>
+#include <cartan/physics/hall_mhd.hpp>
+
+namespace cartan::detail {
+
+template <class AnyField>
+struct WallData {
+  Boundary faces;
+  AnyField field;
+};
+
+template <class AnyField>
+using Condition = std::vector<WallData<AnyField>>;
+
+/// The boundary, sorted by condition.
+struct HallMhdWalls {
+  /// Throws InputError if two parts overlap or a part has both conditions of a pair. Collective.
+  HallMhdWalls(const Mesh& mesh, const std::vector<HallMhdBoundary>& parts);
+
+  // The data that is not zero.
+  Condition<ScalarField> pressure;
+  Condition<VectorField> normal_velocity;
+  Condition<VectorField> tangential_velocity;
+  Condition<VectorField> tangential_vorticity;
+  Condition<VectorField> tangential_B;
+  Condition<VectorField> tangential_E;
+
+  // Where each essential condition holds.
+  Boundary normal_velocity_faces;
+  Boundary vorticity_faces;
+  Boundary E_faces;
+  Boundary B_faces;
+};
+
+/// A cochain that holds the data of a condition at a time, and is zero elsewhere. Collective.
+template <int k>
+Cochain<k> trace_of(const Space<k>& space, const Condition<VectorField>& condition, double time) {
+  Cochain<k> trace(space);
+  for (const auto& [faces, field] : condition) set_trace(trace, faces, field, time);
+  return trace;
+}
+
+/// The part of a cochain that lies where `space` has zero trace.
+template <int k>
+Cochain<k> constrained_part(const Space<k>& space, const Cochain<k>& cochain) {
+  Cochain<k> part(space);
+  double* values = part.any().mutable_values();
+  for (const int n : *space.any().constrained) values[n] = cochain.any().values()[n];
+  return part;
+}
+
+/// The 1-forms that live on the coefficients that `space` constrains, and on no others.
+Space<1> complement_of(const Space<1>& space);
+
+}  // namespace cartan::detail
