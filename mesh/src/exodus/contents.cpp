@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <initializer_list>
+#include <map>
 #include <numeric>
 #include <optional>
+#include <set>
 
 #include "slices.hpp"
 
@@ -57,26 +59,40 @@ bool is_without_volume(const std::string& type) {
                          "SPRING", "SPHERE", "CIRCLE", "POINT", "NODE", "VERTEX", "PARTICLE"});
 }
 
-/// The ids and names of the blocks ("eb"), side sets ("ss") or node sets ("ns").
-template <class Named>
-std::vector<Named> read_named(const NetcdfReader& file, const std::string& prefix,
-                              const std::string& dimension, const std::string& kind) {
-  const std::int64_t count = file.dimension(dimension);
+/// The names under which a file lists its blocks or sets.
+struct ListNames {
+  std::string kind;
+  std::string prefix;
+  std::string count;
+  std::string size;
+};
+
+struct Listed {
+  std::int64_t id = 0;
+  std::string name;
+  std::int64_t number = 0;  ///< From 1; it ends the names of the arrays.
+  std::int64_t size = 0;
+};
+
+/// Leaves out the empty entries whose id is negative or repeated, which a writer declared and never filled
+/// in.
+std::vector<Listed> read_list(const NetcdfReader& file, const ListNames& list) {
+  const std::int64_t count = file.dimension(list.count);
   if (count == 0) return {};
-  file.require(prefix + "_prop1", {count});
-  const std::vector<std::int64_t> ids = file.integers(prefix + "_prop1", {0}, {count});
-  std::vector<std::int64_t> sorted = ids;
-  std::sort(sorted.begin(), sorted.end());
-  if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end()); twice != sorted.end()) {
-    file.refuse("two ", kind, "s have the id ", *twice);
-  }
-  const std::vector<std::string> names = file.names(prefix + "_names", count);
-  std::vector<Named> list(count);
+  file.require(list.prefix + "_prop1", {count});
+  const std::vector<std::int64_t> ids = file.integers(list.prefix + "_prop1", {0}, {count});
+  const std::vector<std::string> names = file.names(list.prefix + "_names", count);
+  std::map<std::int64_t, std::int64_t> uses;
+  for (const std::int64_t id : ids) ++uses[id];
+  std::set<std::int64_t> taken;
+  std::vector<Listed> entries;
   for (std::int64_t i = 0; i < count; ++i) {
-    list[i].id = ids[i];
-    list[i].name = names[i];
+    const std::int64_t size = file.dimension(text(list.size, i + 1));
+    if (size == 0 && (ids[i] < 0 || uses[ids[i]] > 1)) continue;
+    if (!taken.insert(ids[i]).second) file.refuse("two ", list.kind, "s have the id ", ids[i]);
+    entries.push_back({ids[i], names[i], i + 1, size});
   }
-  return list;
+  return entries;
 }
 
 void check_whole_and_solid(const NetcdfReader& file) {
@@ -117,10 +133,10 @@ SolidBlock solid_block(const NetcdfReader& file, const std::string& where, const
 
 void read_blocks(const NetcdfReader& file, Contents& contents) {
   std::int64_t first = 0;
-  int number = 0;
   std::string skipped;
-  for (const Block& block : read_named<Block>(file, "eb", "num_el_blk", "block")) {
-    const std::int64_t elements = file.dimension(text("num_el_in_blk", ++number));
+  for (const auto& [id, name, number, elements] :
+       read_list(file, {"block", "eb", "num_el_blk", "num_el_in_blk"})) {
+    const Block block = {id, name};
     const std::int64_t nodes = file.dimension(text("num_nod_per_el", number));
     const std::string where = label("block", block.id, block.name);
     if (elements > contents.elements - first) {
@@ -177,35 +193,31 @@ void choose_cells(Contents& contents) {
   }
 }
 
-void add_set(const NetcdfReader& file, const SideSet& set, const SetArrays& arrays, Contents& contents) {
+void add_set(const NetcdfReader& file, const Listed& listed, const SetArrays& arrays, Contents& contents) {
+  SideSet& set = contents.sets.emplace_back();
+  set.id = listed.id;
+  set.name = listed.name;
+  set.from_node_set = arrays.sides.empty();
+  contents.set_arrays.push_back(arrays);
   if (arrays.size > 0) file.require(arrays.entries, {arrays.size});
   if (arrays.size > 0 && !set.from_node_set) file.require(arrays.sides, {arrays.size});
-  contents.sets.push_back(set);
-  contents.set_arrays.push_back(arrays);
 }
 
 void read_sets(const NetcdfReader& file, Contents& contents) {
-  const std::vector<SideSet> side_sets = read_named<SideSet>(file, "ss", "num_side_sets", "side set");
-  bool has_sides = false;
-  int number = 0;
-  for (const SideSet& set : side_sets) {
-    const std::int64_t size = file.dimension(text("num_side_ss", ++number));
-    add_set(file, set, {text("elem_ss", number), text("side_ss", number), size}, contents);
-    has_sides = has_sides || size > 0;
+  const std::vector<Listed> side_sets = read_list(file, {"side set", "ss", "num_side_sets", "num_side_ss"});
+  for (const Listed& set : side_sets) {
+    add_set(file, set, {text("elem_ss", set.number), text("side_ss", set.number), set.size}, contents);
   }
-  if (has_sides) return;
+  if (std::any_of(side_sets.begin(), side_sets.end(), [](const Listed& set) { return set.size > 0; })) return;
 
-  number = 0;
-  for (SideSet& set : read_named<SideSet>(file, "ns", "num_node_sets", "node set")) {
-    const std::int64_t size = file.dimension(text("num_nod_ns", ++number));
+  for (const Listed& set : read_list(file, {"node set", "ns", "num_node_sets", "num_nod_ns"})) {
     if (std::any_of(side_sets.begin(), side_sets.end(),
-                    [&](const SideSet& other) { return other.id == set.id; })) {
+                    [&](const Listed& other) { return other.id == set.id; })) {
       contents.warnings.push_back("skipped " + label("node set", set.id, set.name) +
                                   ", whose id a side set has");
-      continue;
+    } else {
+      add_set(file, set, {text("node_ns", set.number), "", set.size}, contents);
     }
-    set.from_node_set = true;
-    add_set(file, set, {text("node_ns", number), "", size}, contents);
   }
 }
 

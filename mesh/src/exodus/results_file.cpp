@@ -113,14 +113,6 @@ std::string set_aside(const std::filesystem::path& file) {
   }
 }
 
-template <class Values>
-void broadcast(MPI_Comm comm, Values& values, MPI_Datatype type) {
-  auto size = static_cast<int>(values.size());
-  MPI_Bcast(&size, 1, MPI_INT, 0, comm);
-  values.resize(size);
-  MPI_Bcast(values.data(), size, type, 0, comm);
-}
-
 }  // namespace
 
 ResultsFile::ResultsFile(std::filesystem::path file, Mesh mesh, int degree,
@@ -199,8 +191,11 @@ void ResultsFile::read_times(std::vector<std::string>& warnings) {
                   " times are whole, and the rest are dropped");
     }
   });
-  broadcast(mesh_.comm(), times_, MPI_DOUBLE);
-  broadcast(mesh_.comm(), loss, MPI_CHAR);
+  auto count = static_cast<int>(times_.size());
+  MPI_Bcast(&count, 1, MPI_INT, 0, mesh_.comm());
+  times_.resize(count);
+  MPI_Bcast(times_.data(), count, MPI_DOUBLE, 0, mesh_.comm());
+  loss = text_from(mesh_.comm(), 0, loss);
   if (!loss.empty()) warnings.push_back(loss);
 }
 
@@ -236,7 +231,7 @@ std::vector<std::string> ResultsFile::resume(double time) {
   } catch (const InputError& error) {
     std::string other;
     on_writer([&] { other = set_aside(file_); });
-    broadcast(mesh_.comm(), other, MPI_CHAR);
+    other = text_from(mesh_.comm(), 0, other);
     create();
     return {text(error.what(), "; it is kept as ", other, ", and a new file begins at time ", time)};
   }

@@ -157,7 +157,7 @@ BOOST_AUTO_TEST_CASE(any_ids_maps_names_and_empty_parts) {
   mesh.side_sets[1].id = 0;
   mesh.side_sets[1].name = "entr\xe9\x65\n ";
   mesh.side_sets[2].name = "côté";
-  mesh.side_sets.push_back({1, "empty", {}, {}});
+  mesh.side_sets.insert(mesh.side_sets.end(), {{1, "empty", {}, {}}, {0, "", {}, {}}, {-1, "", {}, {}}});
   mesh.element_ids = {80, 70, 60, 50, 4, 3, 2, 1};
   mesh.node_ids.resize(mesh.nodes.size());
   std::iota(mesh.node_ids.rbegin(), mesh.node_ids.rend(), 1000);
@@ -172,7 +172,7 @@ BOOST_AUTO_TEST_CASE(any_ids_maps_names_and_empty_parts) {
   BOOST_TEST((result.boundary({long_name}) & result.boundary({900})).size() == 4);
   BOOST_TEST((result.boundary({"entrée"}) & result.boundary({0})).size() == 4);
   BOOST_TEST(result.boundary({"côté"}).size() == 4);
-  BOOST_TEST(result.side_sets().back().faces == 0);
+  BOOST_TEST((result.side_sets().back().name == "empty" && result.side_sets().back().faces == 0));
 }
 
 BOOST_AUTO_TEST_CASE(an_interior_face_counts_once) {

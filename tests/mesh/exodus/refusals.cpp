@@ -152,7 +152,7 @@ BOOST_AUTO_TEST_CASE(what_is_not_an_exodus_file) {
 
 BOOST_AUTO_TEST_CASE(a_path_is_never_a_url) {
   check_refused("file://" + write_file(folder / "cube.exo", cube).string(), {"No such file"});
-  std::filesystem::create_directories(folder / "file:");
+  if (detail::rank_of(MPI_COMM_WORLD) == 0) std::filesystem::create_directory(folder / "file:");
   write_file(folder / "file:/cube.exo#mode=zarr", cube);
   BOOST_TEST(read_exodus(folder / "file://cube.exo#mode=zarr").count(3) == 8);
 }
