@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include <cartan/operators/solve/detail/sparse_matrix.hpp>
+#include <cartan/operators/solve/detail/backends.hpp>
 
 namespace cartan::detail {
 
@@ -43,5 +43,8 @@ struct CoarseLevel {
 
 /// MueLu's smoothed aggregation, from fine to coarse, down to `coarsest_size` rows if it can. Collective.
 std::vector<CoarseLevel> aggregated_levels(const SparseMatrix& matrix, int coarsest_size);
+
+/// A V-cycle for `finest`, with the coarse levels of a similar matrix. Collective.
+LinearMap<float> v_cycle(const Rows& finest, const SparseMatrix& coarsened);
 
 }  // namespace cartan::detail

@@ -36,6 +36,7 @@ LinearMap<float> laplace_multigrid(const SparseMatrix& matrix);
 
 /// A fixed linear map near the inverse of M + stiffness d^T M d on the 1-forms of `space`, for any mesh size
 /// and degree, by MueLu. It acts on the owned entries, ignores the constrained ones and returns zero there.
+/// It is symmetric and positive definite on the others. It weakens as cells get flat or long.
 LinearMap<float> curl_curl_multigrid(const AnySpace& space, double stiffness);
 
 /// Ifpack2's additive Schwarz method with one layer of overlap and ILU(fill), on the owned entries.
