@@ -7,6 +7,8 @@ cartan_test(exodus SOURCES reading.cpp refusals.cpp writing.cpp fields.cpp
             LIBRARIES cartan_test_exodus Cartan::forms RANKS 1 2)
 target_compile_definitions(test_exodus PRIVATE CARTAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+cartan_test(exodus_convergence SOURCES convergence.cpp LIBRARIES cartan_test_exodus Cartan::physics RANKS 2)
+
 # VTK's reader, which ParaView uses, opens what write_fields saves.
 add_executable(write_fields write_fields.cpp)
 target_link_libraries(write_fields PRIVATE cartan_test_exodus Cartan::forms)
