@@ -9,7 +9,7 @@ namespace hall_mhd::limits {
 constexpr std::size_t file_bytes = std::size_t{1} << 20;
 constexpr int toml_nesting = 16;
 constexpr std::size_t expression_length = 16000;
-constexpr int expression_nesting = 100;
+constexpr std::size_t expression_nesting = 100;
 constexpr std::size_t definitions = 1000;
 constexpr std::size_t operations = 100000;
 constexpr int geometry_degree = 16;

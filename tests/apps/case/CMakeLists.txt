@@ -1,5 +1,5 @@
 cartan_test(case SOURCES expressions.cpp reading.cpp mistakes.cpp boundaries.cpp LIBRARIES hall_mhd_case RANKS 1 2)
-target_compile_definitions(test_case PRIVATE SHIPPED_CASES="${PROJECT_SOURCE_DIR}/apps/hall_mhd/cases")
+target_compile_definitions(test_case PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_executable(bench_expressions EXCLUDE_FROM_ALL bench_expressions.cpp)
 target_include_directories(bench_expressions SYSTEM PRIVATE ${CARTAN_MUPARSER_INCLUDE})

@@ -82,6 +82,7 @@ BOOST_AUTO_TEST_CASE(operators_bind_as_in_mathematics) {
   CHECK_AS_IN_CPP(x - y - z / t / 2 * 3);
   CHECK_AS_IN_CPP(x / -y * z - -t + (+x));
   CHECK_AS_IN_CPP(x < 0.3 ? 1 : y >= 0.5 && z <= 0.5 ? t : x > y ? (t != 0.7 ? -1 : z) : 2);
+  CHECK_AS_IN_CPP((x < y) == (z < t));
   CHECK_AS_IN_CPP(x > 0.8 || t == 0.2 ? 1e-1 + .5 + 2. : 1E+2);
 }
 

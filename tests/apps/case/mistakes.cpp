@@ -65,6 +65,10 @@ BOOST_AUTO_TEST_CASE(bad_expressions) {
   expression("(x", "not closed");
   expression("x)", "has no '('");
   expression("x +", "ends too early");
+  expression("+", "an operand is missing");
+  expression("sin()", "sin has no argument");
+  expression("0 < (x) <= 1", "do not chain");
+  expression("0\u00b75", "raised dot");
   expression("x = 1", "cannot assign");
   expression("x += 1", "cannot assign");
   expression("atan2(x)", "takes 2 arguments, not 1");

@@ -1,5 +1,6 @@
 #include <clocale>
 #include <cmath>
+#include <iterator>
 #include <locale>
 #include <set>
 
@@ -175,7 +176,7 @@ BOOST_AUTO_TEST_CASE(the_saved_case_keeps_every_choice) {
 
 BOOST_AUTO_TEST_CASE(shipped_cases_read_and_save) {
   std::set<fs::path> files;  // In the same order on every rank.
-  for (const auto& entry : fs::directory_iterator(SHIPPED_CASES)) {
+  for (const auto& entry : fs::directory_iterator(SOURCE_DIR "/apps/hall_mhd/cases")) {
     if (entry.path().extension() == ".toml") files.insert(entry.path());
   }
   BOOST_TEST(!files.empty());
@@ -189,6 +190,14 @@ BOOST_AUTO_TEST_CASE(shipped_cases_read_and_save) {
                  values_at(again.model.*field, {0.1, 0.2, 0.3}, 0.4));
     }
   }
+}
+
+BOOST_AUTO_TEST_CASE(the_manual_starts_with_a_valid_case) {
+  std::ifstream stream(SOURCE_DIR "/docs/case-file.md");
+  const std::string page(std::istreambuf_iterator<char>(stream), {});
+  const std::size_t start = page.find("[mesh]");
+  const Case input = read(page.substr(start, page.find("```", start) - start));
+  BOOST_TEST(make_setup(input, make_mesh(input)).initial_A.has_value());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

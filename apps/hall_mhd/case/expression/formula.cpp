@@ -121,6 +121,8 @@ std::string cause_of(const mu::ParserError& error) {
     case mu::ecUNEXPECTED_PARENS:
       return token == "(" ? "an operator is missing before '('; write products with *"
                           : "an operand is missing before ')'";
+    case mu::ecTOO_FEW_PARAMS:
+      return fmt::format("{} has no argument", token);
     case mu::ecUNEXPECTED_EOF:
       return "it ends too early";
     case mu::ecUNEXPECTED_ARG:
@@ -130,6 +132,8 @@ std::string cause_of(const mu::ParserError& error) {
       return fmt::format("a misplaced '{}'", token);
     case mu::ecUNASSIGNABLE_TOKEN:
       return fmt::format("cannot read '{}'", token);
+    case mu::ecINTERNAL_ERROR:  // A sign alone gives this.
+      return "an operand is missing";
     default:
       return error.GetMsg();
   }
@@ -156,10 +160,13 @@ void Formula::fail(const std::string& cause) const {
 void Formula::spell_plainly() {
   std::string ascii;
   for (std::string_view rest = given_; !rest.empty();) {
+    if (!ascii.empty() && is_digit(ascii.back()) && starts_with(rest, "\u00b7") && rest.size() > 2 &&
+        is_digit(rest[2]) && !starts_with(rest.substr(2), "10")) {
+      fail("a raised dot between digits may be a decimal point or a product; write . or *");
+    }
     if (take_typographic(rest, ascii) || take_superscript(rest, ascii)) continue;
     const char c = rest.front();
-    if (!is_letter(c) && !is_digit(c) && !is_space(c) &&
-        std::string_view("+-*/^().,<>=!&|?:").find(c) == std::string_view::npos) {
+    if (!is_letter(c) && !is_digit(c) && !is_space(c) && !is_one_of(c, "+-*/^().,<>=!&|?:")) {
       fail(fmt::format("expressions have no '{}'", excerpt(rest.substr(0, character_length(rest)))));
     }
     ascii += is_space(c) ? ' ' : c;
@@ -178,20 +185,31 @@ void Formula::spell_plainly() {
 }
 
 void Formula::check_punctuation() const {
-  int depth = 0;
+  std::vector<bool> has_compared = {
+      false};  // For each level of parentheses, since its last && || ? : or comma.
   for (std::size_t i = 0; i < plain_.size(); ++i) {
     const char c = plain_[i];
-    if (c == '(' && ++depth > limits::expression_nesting) {
-      fail(fmt::format("parentheses nest deeper than the limit of {}", limits::expression_nesting));
-    }
-    if (c == ')' && --depth < 0) fail("a ')' has no '('");
-    if (std::string_view("<>=!").find(c) != std::string_view::npos && plain_[i + 1] == '=') {
-      ++i;
-    } else if (c == '=') {
-      fail("'=' cannot assign here; compare with ==, and name values in [define]");
+    if (c == '(') {
+      if (has_compared.size() > limits::expression_nesting) {
+        fail(fmt::format("parentheses nest deeper than the limit of {}", limits::expression_nesting));
+      }
+      has_compared.push_back(false);
+    } else if (c == ')') {
+      has_compared.pop_back();
+      if (has_compared.empty()) fail("a ')' has no '('");
+    } else if (is_one_of(c, "&|?:,")) {
+      has_compared.back() = false;
+    } else if (is_one_of(c, "<>=!")) {
+      if (plain_[i + 1] == '=') {
+        ++i;
+      } else if (c == '=') {
+        fail("'=' cannot assign here; compare with ==, and name values in [define]");
+      }
+      if (has_compared.back()) fail("comparisons do not chain; write a < b && b < c");
+      has_compared.back() = true;
     }
   }
-  if (depth > 0) fail("a '(' is not closed");
+  if (has_compared.size() > 1) fail("a '(' is not closed");
 }
 
 void Formula::collect_names() {

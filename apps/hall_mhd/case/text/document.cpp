@@ -150,7 +150,7 @@ void apply_setting(Value& root, const std::string& setting) {
   try {
     changes = parse(setting, place_of);
   } catch (const cartan::InputError&) {
-    if (std::string_view("[{\"'").find(value.front()) != std::string_view::npos) throw;
+    if (is_one_of(value.front(), "[{\"'")) throw;
     changes = parse(setting.substr(0, equals + 1) + toml_string(value), place_of);
   }
   merge(root, std::move(changes));

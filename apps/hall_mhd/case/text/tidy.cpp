@@ -93,8 +93,7 @@ class Tidier {
     const bool digit_follows = !rest_.empty() && is_digit(rest_.front());
     const bool digit_leads = !tidy_.empty() && is_digit(tidy_.back());
     const std::size_t before = tidy_.find_last_not_of("0123456789");
-    const bool in_number = before != std::string::npos &&
-                           std::string_view("=[, \t\n+-").find(tidy_[before]) != std::string_view::npos;
+    const bool in_number = before != std::string::npos && is_one_of(tidy_[before], "=[, \t\n+-");
     if (in_number && digit_follows && !digit_leads) tidy_ += '0';
     tidy_ += '.';
     if (in_number && digit_leads && !digit_follows) tidy_ += '0';
