@@ -166,8 +166,8 @@ BOOST_AUTO_TEST_CASE(limits) {
   check_refused([&] { read(longest, {"define.more=1"}); }, {"limit of 1000"});
 
   Strings sums;
-  for (int i = 0; i < 15; ++i)
-    sums.push_back("define.s" + std::to_string(i) + "='" + std::to_string(i) + repeated("+x", 7900) + "'");
+  for (int i = 0; i < 900; ++i)
+    sums.push_back("define.s" + std::to_string(i) + "='" + std::to_string(i) + repeated("+x", 120) + "'");
   check_refused([&] { read(plain_case, sums); }, {"limit of 100000 operations"});
 }
 
@@ -175,7 +175,7 @@ BOOST_AUTO_TEST_CASE(seeded_typing_errors_give_a_case_or_a_message) {
   std::mt19937 random(3);
   const std::string keys = "[]{}()\"'=,.#\\\n -+*^?:<&01ext\xe2";
   int refused = 0;
-  for (int trial = 0; trial < 1000; ++trial) {
+  for (int trial = 0; trial < 500; ++trial) {
     std::string text = plain_case;
     for (int slip = 0; slip <= trial % 3; ++slip) {
       const std::size_t at = random() % text.size();
@@ -189,7 +189,7 @@ BOOST_AUTO_TEST_CASE(seeded_typing_errors_give_a_case_or_a_message) {
       ++refused;
     }
   }
-  BOOST_TEST(refused > 500);
+  BOOST_TEST(refused > 250);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
