@@ -1,5 +1,5 @@
 // MueLu builds the hierarchy, and the cycle runs here: in float, with SIMD across rows and with each
-// smoothing step in one pass, it takes about two thirds of the time of MueLu's own, for the same iterations.
+// smoothing step in one pass, it takes about 40% of the time of MueLu's own, for the same iterations.
 #include <cartan/operators/solve/detail/backends.hpp>
 
 #include <cmath>

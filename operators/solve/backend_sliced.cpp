@@ -1,5 +1,6 @@
 #include "backend_sliced.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -12,13 +13,17 @@ SlicedMatrix::SlicedMatrix(const Rows& rows)
       columns_(static_cast<int>(rows.global.size())),
       halo_(rows.comm, rows.owned_columns, rows.global) {
   for (int first = 0; first < rows_; first += lanes) {
-    for (int row = first; row < std::min(first + lanes, rows_); ++row) {
+    for (int lane = 0; lane < std::min(lanes, rows_ - first); ++lane) {
       std::size_t slot = start_.back();
-      for (auto n = rows.start[row]; n < rows.start[row + 1]; ++n) {
+      for (auto n = rows.start[first + lane]; n < rows.start[first + lane + 1]; ++n) {
         if (rows.value[n] == 0) continue;
-        if (slot == entries_.size()) entries_.emplace_back().column.fill(rows.column[n]);
-        entries_[slot].column[row - first] = rows.column[n];
-        entries_[slot++].value[row - first] = static_cast<float>(rows.value[n]);
+        const std::uint64_t column = rows.column[n];
+        // Padding repeats a column in use, since the others may hold anything, even NaN.
+        if (slot == entries_.size()) entries_.emplace_back().columns.fill(column << 32U | column);
+        std::uint64_t& pair = entries_[slot].columns[lane / 2];
+        pair =
+            lane % 2 == 0 ? (pair >> 32U << 32U) | column : column << 32U | static_cast<std::uint32_t>(pair);
+        entries_[slot++].value[lane] = static_cast<float>(rows.value[n]);
       }
     }
     start_.push_back(entries_.size());

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <Kokkos_Core.hpp>
-#include <algorithm>
 #include <array>
+#include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include <cartan/forms/detail/numbering.hpp>
@@ -23,7 +24,8 @@ class SlicedMatrix {
   /// The length of the arrays that it multiplies: the owned columns and its ghosts.
   int columns() const { return columns_; }
 
-  /// Fills the ghosts of x, then calls use(i, (A x)_i) for each row, which must not write x. Collective.
+  /// Fills the ghosts of x, then calls use(i, (A x)_i) for each row, which must write only to entry i
+  /// of arrays other than x. Collective.
   template <class Use>
   void multiply(float* x, const Use& use) const {
     halo_.fill_ghosts(x);
@@ -32,6 +34,7 @@ class SlicedMatrix {
       const std::array<float, lanes> sums = product(slice, x);
       const int first = slice * lanes;
       if (first + lanes <= rows_) {
+#pragma GCC ivdep
         for (int lane = 0; lane < lanes; ++lane) use(first + lane, sums[lane]);
       } else {
         for (int row = first; row < rows_; ++row) use(row, sums[row - first]);
@@ -41,18 +44,24 @@ class SlicedMatrix {
 
  private:
   static constexpr int lanes = 8;
-  struct Entries {
-    std::array<int, lanes> column;
-    std::array<float, lanes> value;
+  using Pack [[gnu::vector_size(lanes * sizeof(float))]] = float;
+
+  /// One entry of each row of a slice, in one cache line.
+  struct alignas(64) Entries {
+    Pack value;
+    std::array<std::uint64_t, lanes / 2> columns;  ///< Two in each, since loads limit the product's speed.
   };
 
   std::array<float, lanes> product(int slice, const float* x) const {
-    std::array<float, lanes> sums = {};
+    Pack sums = {};
     for (auto n = start_[slice]; n < start_[slice + 1]; ++n) {
-      const Entries& entries = entries_[n];
-      for (int lane = 0; lane < lanes; ++lane) sums[lane] += entries.value[lane] * x[entries.column[lane]];
+      const auto low = [&](int pair) { return x[static_cast<std::uint32_t>(entries_[n].columns[pair])]; };
+      const auto high = [&](int pair) { return x[entries_[n].columns[pair] >> 32U]; };
+      sums += entries_[n].value * Pack{low(0), high(0), low(1), high(1), low(2), high(2), low(3), high(3)};
     }
-    return sums;
+    std::array<float, lanes> result;
+    std::memcpy(result.data(), &sums, sizeof(sums));
+    return result;
   }
 
   int rows_ = 0;
