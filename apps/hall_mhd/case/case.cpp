@@ -9,6 +9,7 @@
 #include <fstream>
 #include <limits>
 #include <system_error>
+#include <utility>
 
 #include <cartan/mesh/detail/parallel.hpp>
 
@@ -48,11 +49,7 @@ std::string broadcast_file(const fs::path& file, MPI_Comm comm) {
   cartan::detail::collectively(comm, [&] {
     if (cartan::detail::rank_of(comm) == 0) bytes = file_bytes(file);
   });
-  auto size = static_cast<int>(bytes.size());
-  MPI_Bcast(&size, 1, MPI_INT, 0, comm);
-  bytes.resize(size);
-  MPI_Bcast(bytes.data(), size, MPI_CHAR, 0, comm);
-  return bytes;
+  return cartan::detail::text_from(comm, 0, std::move(bytes));
 }
 
 void read_discretization(const Value& table, Scope& scope, Case& input) {
