@@ -30,7 +30,7 @@ void Progress::show(const Row& row) {
   // A mean that forgets, since the first steps are slow and the cost of the later ones drifts.
   const double now = clock_.seconds();
   ++rows_;
-  const double weight = std::max(2.0 / static_cast<double>(rows_ + 1), 0.02);
+  const double weight = std::clamp(2.0 / static_cast<double>(rows_), 0.02, 1.0);
   seconds_per_step_ += weight * (now - last_row_at_ - seconds_per_step_);
   last_row_at_ = now;
 

@@ -96,7 +96,7 @@ void Simulation::run(const Observer& observer, std::optional<std::int64_t> resum
     if (diagnostics.dual_gap > resolved_dual_gap && !warned) {
       progress.erase();
       warn(fmt::format(
-          "dual_gap is {:.2g} at t = {:.6g}: B and H differ by over {}, so the run is under-resolved; "
+          "dual_gap is {:.3g} at t = {:.6g}: B and H differ by over {}, so the run is under-resolved; "
           "use a finer mesh, a higher degree or a smaller time step",
           diagnostics.dual_gap, time, resolved_dual_gap));
       warned = true;
