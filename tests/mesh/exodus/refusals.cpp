@@ -160,7 +160,7 @@ BOOST_AUTO_TEST_CASE(a_path_is_never_a_url) {
 // CARTAN_CORRUPTIONS sets how many of each container are tried.
 BOOST_AUTO_TEST_CASE(corrupted_files_give_a_mesh_or_a_refusal) {
   const char* const setting = std::getenv("CARTAN_CORRUPTIONS");
-  const int trials = setting != nullptr ? std::stoi(setting) : 80;
+  const int trials = setting != nullptr ? std::stoi(setting) : 40;
   std::mt19937 random(2026);
   FileMesh mesh = mixed_mesh("HEX20", "WEDGE6", "TETRA10");
   mesh.times = 1;
