@@ -1,0 +1,140 @@
+#include "runs.hpp"
+
+#include <boost/test/unit_test.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <iostream>
+#include <limits>
+#include <sstream>
+
+#include <cartan/forms/probes.hpp>
+#include <cartan/mesh/detail/parallel.hpp>
+#include <cartan/mesh/error.hpp>
+#include <cartan/timeint/leapfrog.hpp>
+
+namespace cartan::test {
+namespace {
+
+void check_close(const char* name, const std::vector<double>& a, const std::vector<double>& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    BOOST_TEST(std::abs(a[i] - b[i]) < 1e-9 * std::max(1.0, std::abs(a[i])),
+               name << " " << i << " is " << a[i] << ", and differs by " << a[i] - b[i]);
+  }
+}
+
+std::vector<double> integrals_of(const HallMhdDiagnostics& row) {
+  return {row.kinetic_energy, row.magnetic_energy, row.dual_magnetic_energy, row.dissipation,
+          row.power,          row.dual_gap,        row.cross_helicity};
+}
+
+}  // namespace
+
+Run simulate(const DeRham& complex, const HallMhdSetup& setup, double dt, int steps) {
+  HallMhd model(complex, setup);
+  model.initialize();
+  Leapfrog leapfrog(
+      dt, [&](double time, double step) { model.advance_primal(time, step); },
+      [&](double time, double step) { model.advance_dual(time, step); });
+  std::vector<HallMhdDiagnostics> history;
+  leapfrog.observe([&](std::int64_t /*step*/, double /*time*/) { history.push_back(model.diagnostics()); });
+  leapfrog.run_to(steps);
+  return {complex, model.fields(), history};
+}
+
+HallMhdFields initial_fields(const DeRham& complex, const HallMhdSetup& setup) {
+  HallMhd model(complex, setup);
+  model.initialize();
+  return model.fields();
+}
+
+HallMhdSetup dissipative_fluid() {
+  HallMhdSetup setup = ideal_fluid();
+  setup.viscosity = 0.4;
+  setup.resistivity = 0.3;
+  return setup;
+}
+
+HallMhdSetup ideal_fluid() {
+  HallMhdSetup setup;
+  setup.coupling = 0.7;
+  setup.hall = 0.2;
+  return setup;
+}
+
+HallMhdBoundary solid_wall(const Boundary& faces) {
+  HallMhdBoundary wall;
+  wall.faces = faces;
+  wall.normal_velocity = wall.tangential_E = VectorField();
+  return wall;
+}
+
+HallMhdBoundary slip_wall(const Boundary& faces) {
+  HallMhdBoundary wall = solid_wall(faces);
+  wall.tangential_vorticity = VectorField();
+  return wall;
+}
+
+MeshOptions periodic_along(const std::string& axes) {
+  MeshOptions options;
+  for (const char axis : axes) options.periodic_axes.at(axis - 'x') = true;
+  return options;
+}
+
+void check_invariants(const Run& run) {
+  for (const HallMhdDiagnostics& row : run.history) {
+    BOOST_TEST(row.total_energy > 0);
+    BOOST_TEST(row.energy_residual < 1e-12);
+    BOOST_TEST(row.div_u < 1e-12);
+    BOOST_TEST(row.div_B < 1e-12);
+    BOOST_TEST(row.div_j < 1e-12);
+  }
+}
+
+void check_same(const Run& a, const Run& b) {
+  const std::vector<Vector> points = {{0.13, 0.21, 0.08}, {0.91, 0.43, 0.57}, {0.42, 0.94, 0.87}};
+  const Probes in_a(a.complex, points);
+  const Probes in_b(b.complex, points);
+  const auto compare = [&](const char* name, auto field) {
+    check_close(name, in_a.evaluate((a.fields.*field).any()), in_b.evaluate((b.fields.*field).any()));
+  };
+  compare("u", &HallMhdFields::u);
+  compare("B", &HallMhdFields::B);
+  compare("H", &HallMhdFields::H);
+  compare("vorticity", &HallMhdFields::vorticity);
+  compare("j", &HallMhdFields::j);
+  compare("E", &HallMhdFields::E);
+  compare("P", &HallMhdFields::P);
+  check_close("integral", integrals_of(a.history.back()), integrals_of(b.history.back()));
+}
+
+std::string messages_of(const std::function<void()>& work) {
+  const std::ostringstream captured;
+  std::streambuf* const original = std::cerr.rdbuf(captured.rdbuf());
+  try {
+    work();
+  } catch (...) {
+    std::cerr.rdbuf(original);
+    throw;
+  }
+  std::cerr.rdbuf(original);
+  return detail::text_from(MPI_COMM_WORLD, 0, captured.str());
+}
+
+std::string refusal_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return {};
+}
+
+double number_after(const std::string& words, const std::string& message) {
+  const std::size_t place = message.find(words);
+  return place == std::string::npos ? std::numeric_limits<double>::quiet_NaN()
+                                    : std::stod(message.substr(place + words.size()));
+}
+
+}  // namespace cartan::test

@@ -1,0 +1,43 @@
+// Runs of the model, and the checks that many tests make on them.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <cartan/physics/hall_mhd.hpp>
+
+namespace cartan::test {
+
+struct Run {
+  DeRham complex;
+  HallMhdFields fields;                     ///< At the end.
+  std::vector<HallMhdDiagnostics> history;  ///< From step 0.
+};
+
+Run simulate(const DeRham& complex, const HallMhdSetup& setup, double dt, int steps);
+/// The fields at t = 0, before H takes its half step.
+HallMhdFields initial_fields(const DeRham& complex, const HallMhdSetup& setup);
+
+/// Four different parameters, so that no swapped factor goes unseen.
+HallMhdSetup dissipative_fluid();
+HallMhdSetup ideal_fluid();
+/// A no-slip perfect conductor.
+HallMhdBoundary solid_wall(const Boundary& faces);
+/// A free-slip perfect conductor.
+HallMhdBoundary slip_wall(const Boundary& faces);
+MeshOptions periodic_along(const std::string& axes);
+
+/// Checks that the energy residual and the divergences are below 1e-12 at every step.
+void check_invariants(const Run& run);
+/// Checks that two runs have the same energies, and the same fields at points inside the unit cube, to 1e-9.
+void check_same(const Run& a, const Run& b);
+
+/// What `work` writes to standard error on rank 0, on every rank.
+std::string messages_of(const std::function<void()>& work);
+/// The message of the InputError that `work` throws, or nothing.
+std::string refusal_of(const std::function<void()>& work);
+/// The number that follows `words` in `message`, or NaN.
+double number_after(const std::string& words, const std::string& message);
+
+}  // namespace cartan::test
