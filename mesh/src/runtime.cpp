@@ -58,7 +58,7 @@ Outcome outcome_of(const std::function<void()>& program) {
   }
 }
 
-void print(const Outcome& outcome) { std::cerr << "error: " + outcome.message + '\n' << std::flush; }
+void print_error(const Outcome& outcome) { std::cerr << "error: " + outcome.message + '\n' << std::flush; }
 
 bool completes_within(MPI_Request& request, std::chrono::milliseconds patience) {
   const auto deadline = std::chrono::steady_clock::now() + patience;
@@ -83,7 +83,7 @@ void abort_unless_all_arrive(MPI_Comm comm, MPI_Request& arrival, const Outcome&
   int lower_rank_failed = 0;
   MPI_Iprobe(MPI_ANY_SOURCE, 0, comm, &lower_rank_failed, MPI_STATUS_IGNORE);
   if (lower_rank_failed != 0) return;
-  print(outcome);
+  print_error(outcome);
   MPI_Abort(MPI_COMM_WORLD, outcome.status);
 }
 
@@ -96,11 +96,15 @@ int agreed_status(MPI_Comm comm, const Outcome& outcome) {
   if (outcome.status != 0) abort_unless_all_arrive(comm, arrival, outcome);
   MPI_Wait(&arrival, MPI_STATUS_IGNORE);
   MPI_Barrier(comm);  // A rank that gave up just before the last one arrived has printed already.
-  if (first[0] == rank) print(outcome);
+  if (first[0] == rank) print_error(outcome);
   return first[1];
 }
 
 }  // namespace
+
+void detail::print_line(const std::string& line) {
+  if (rank_of(MPI_COMM_WORLD) == 0) std::cout << line + '\n' << std::flush;
+}
 
 Runtime::Runtime(int& argc, char**& argv) : owns_kokkos_(!Kokkos::is_initialized()) {
   int running = 0;

@@ -9,16 +9,16 @@
 namespace cartan::detail {
 namespace {
 
-/// Solves <a, b> = load(b) for all k-forms b.
-template <int k, class Load>
-AnyCochain solve_mass(const std::shared_ptr<const Discretization>& discretization, const Load& load) {
-  if (!discretization) {
-    throw Error(
-        "a form without a cochain in it has no space to be projected onto: reduce an analytic field instead");
-  }
+AnySpace whole_space(const std::shared_ptr<const Discretization>& discretization, int k) {
   AnySpace space;
   space.discretization = discretization;
   space.k = k;
+  return space;
+}
+
+/// Solves <a, b> = load(b) for all b in the space.
+template <int k, class Load>
+AnyCochain solve_mass(const AnySpace& space, const Load& load) {
   const auto [a, b] = trial_and_test(Space<k>(space));
   SolverOptions options;
   options.tolerance = 1e-14;
@@ -26,25 +26,31 @@ AnyCochain solve_mass(const std::shared_ptr<const Discretization>& discretizatio
 }
 
 template <int k>
-AnyCochain project_onto(const Expression& expression) {
+AnyCochain project_onto(const AnySpace& space, const Expression& expression) {
   for (const Term& term : expression.terms) {
     if (!term.node->known()) throw Error("an expression with a trial or test form in it is not a cochain");
   }
-  return solve_mass<k>(expression.discretization,
-                       [&](const Form<k>& b) { return inner(Form<k>(expression), b); });
+  return solve_mass<k>(space, [&](const Form<k>& b) { return inner(Form<k>(expression), b); });
 }
 
 template <int k>
 AnyCochain codifferential_of(const AnyCochain& cochain) {
-  return solve_mass<k - 1>(cochain.discretization(),
+  return solve_mass<k - 1>(whole_space(cochain.discretization(), k - 1),
                            [&](const Form<k - 1>& b) { return inner(Cochain<k>(cochain), d(b)); });
 }
 
 }  // namespace
 
-AnyCochain project(int k, const Expression& expression) {
+AnyCochain project(const AnySpace& space, const Expression& expression) {
   constexpr std::array projections = {&project_onto<0>, &project_onto<1>, &project_onto<2>, &project_onto<3>};
-  return projections.at(k)(expression);
+  return projections.at(space.k)(space, expression);
+}
+
+AnyCochain project(int k, const Expression& expression) {
+  if (!expression.discretization) {
+    throw Error("a form without a cochain in it has no space to be projected onto: use project(space, form)");
+  }
+  return project(whole_space(expression.discretization, k), expression);
 }
 
 AnyCochain codifferential(const AnyCochain& cochain) {

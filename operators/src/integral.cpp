@@ -116,7 +116,7 @@ std::vector<double> values(const std::vector<Integral>& integrals) {
   std::vector<double> totals(integrals.size());
   if (!has_terms) return totals;
   if (!discretization)
-    throw Error("an integral of analytic fields alone has no mesh: reduce one of them to a cochain");
+    throw Error("an integral of analytic fields alone has no mesh: use value(complex, integral)");
   detail::collectively(discretization->comm(), [&] {
     for (const auto& part : detail::terms_by_domain(*discretization, integrals))
       detail::add_integrals(part, totals);

@@ -73,9 +73,8 @@ Cochain<2> HallMhd::Model::normal_velocity_at(double time) {
   const auto speed_times_area = [&] {
     double total = 0;
     for (const auto& [faces, field] : walls_.normal_velocity) {
-      const Form<2> given = form<2>(field, time) + 0 * Form<2>(flux);  // The cochain names the mesh.
-      total += std::sqrt(value(inner(given, given, faces)) *
-                         value(inner(star(normal()), star(normal()) + 0 * given, faces)));
+      const Form<2> given = form<2>(field, time);
+      total += std::sqrt(value(complex_, inner(given, given, faces)) * area(complex_, faces));
     }
     return total;
   };

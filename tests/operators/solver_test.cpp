@@ -26,8 +26,8 @@ double distance(const Cochain<k>& a, const Cochain<k>& b) {
 template <int k>
 Cochain<k> random_with_zero_mean(const DeRham& complex) {
   const Cochain<k> random = test::random_cochain(complex.forms<k>(), 5);
-  const Form<k> unit = form<k>([](const Vector&, double) { return 1.0; });
-  const Cochain<k> one = unit + 0 * Form<k>(random);
+  const Form<k> unit = form<k>(1.0);
+  const Cochain<k> one = project(complex.forms<k>(), unit);
   return random - value(inner(random, unit)) / value(inner(one, unit)) * one;
 }
 

@@ -16,8 +16,8 @@ struct CheckpointMetadata {
   std::int64_t step = 0;
   double time = 0;
   double time_step = 0;
-  std::map<std::string, double> numbers;  ///< For the application's own use, under any names.
-  std::map<std::string, std::string> strings;
+  std::map<std::string, double> numbers = {};  ///< For the application's own use, under any names.
+  std::map<std::string, std::string> strings = {};
 };
 
 /// Saves the cochains, all of one complex, in a netCDF file that any number of ranks can read. The file is

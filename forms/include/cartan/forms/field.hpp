@@ -41,6 +41,13 @@ class Field {
           };
         })) {}
 
+  /// From a function of (const Vector& x) alone.
+  template <class Function, std::enable_if_t<std::is_invocable_r_v<Value, Function, Vector>, int> = 0>
+  Field(Function function) : Field([function](const Vector& x, double) { return function(x); }) {}
+
+  /// A constant.
+  Field(Value value) : Field([value](const Vector&, double) { return value; }) {}
+
   explicit Field(std::shared_ptr<const detail::SamplerFactory> factory) : factory_(std::move(factory)) {}
 
   bool is_zero() const { return factory_ == nullptr; }

@@ -9,7 +9,8 @@ namespace cartan {
 
 namespace detail {
 AnyCochain codifferential(const AnyCochain& cochain);
-}
+AnyCochain project(const AnySpace& space, const Expression& expression);
+}  // namespace detail
 
 /// The exterior derivative of a cochain, which is exact: grad, curl or div. Collective.
 template <int k>
@@ -44,6 +45,14 @@ auto wedge(const A& a, const B& b) {
   constexpr Product kind = p == 0 ? Product::scale : p == q ? Product::cross : Product::dot;
   return Form<std::min(p + q, 3)>(q == 0 ? detail::product(Product::scale, second, first)
                                          : detail::product(kind, first, second));
+}
+
+/// The member of `space` that is nearest to `a` in the L2 norm. It has the zero trace of `space`. Collective.
+template <int k, class A, class = detail::IfForms<A>>
+Cochain<k> project(const Space<k>& space, const A& a) {
+  static_assert(k == detail::degree_of<A>,
+                "project(space, a) needs a form of the space's degree: is a star missing?");
+  return Cochain<k>(detail::project(space.any(), detail::expression_of(a)));
 }
 
 /// The adjoint of d: <codifferential(a), b> = <a, d b> for every b. It is -div, curl or -grad. Collective.

@@ -33,21 +33,27 @@ class Form {
 template <int k>
 class Trial : public Form<k> {
  public:
-  explicit Trial(std::shared_ptr<const detail::Variable> variable)
-      : Form<k>(detail::trial_leaf(variable)), variable_(std::move(variable)) {}
+  /// A new unknown. It has the zero trace of `space`, unless Solver::solve is given other values there.
+  explicit Trial(const Space<k>& space)
+      : Trial(std::make_shared<const detail::Variable>(detail::Variable{space.any()})) {}
+
+  /// Its test form, which ranges over its space.
+  Form<k> test() const { return Form<k>(detail::test_leaf(variable_)); }
 
   const std::shared_ptr<const detail::Variable>& variable() const { return variable_; }
 
  private:
+  explicit Trial(std::shared_ptr<const detail::Variable> variable)
+      : Form<k>(detail::trial_leaf(variable)), variable_(std::move(variable)) {}
+
   std::shared_ptr<const detail::Variable> variable_;
 };
 
-/// A new unknown and its test form. The test form has the zero trace of `space`; so has the unknown, unless
-/// Solver::solve is given other values there.
+/// A new unknown and its test form, for a structured binding.
 template <int k>
 std::pair<Trial<k>, Form<k>> trial_and_test(const Space<k>& space) {
-  const auto variable = std::make_shared<const detail::Variable>(detail::Variable{space.any()});
-  return {Trial<k>(variable), Form<k>(detail::test_leaf(variable))};
+  const Trial<k> trial(space);
+  return {trial, trial.test()};
 }
 
 /// An analytic field at a time, as a k-form.

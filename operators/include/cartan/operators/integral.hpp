@@ -68,4 +68,14 @@ std::vector<double> values(const std::vector<Integral>& integrals);
 
 inline double value(const Integral& integral) { return values({integral}).front(); }
 
+/// The same for an integral that may hold no cochain, and so needs to be told its mesh and quadrature.
+inline double value(const DeRham& complex, const Integral& integral) {
+  return value(integral + Integral({{{}, complex.discretization()}, std::nullopt}));
+}
+
+/// By the quadrature of `complex`. Collective.
+inline double area(const DeRham& complex, const Boundary& boundary) {
+  return value(complex, inner(normal(), normal(), boundary));
+}
+
 }  // namespace cartan
