@@ -1,1 +1,2 @@
 add_subdirectory(hall_mhd)
+add_subdirectory(examples)
