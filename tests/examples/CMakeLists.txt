@@ -22,3 +22,12 @@ foreach(script degrees docs)
            COMMAND ${CARTAN_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/compile_${script}.py ${CMAKE_CXX_COMPILER}
                    -std=c++17 -fsyntax-only -w -DOMPI_SKIP_MPICXX "-I$<JOIN:${folders},;-I>" -x c++ -)
 endforeach()
+
+# With the sanitizers the copy would lack the suppressions for MPI.
+if(CARTAN_INSTALL AND NOT CARTAN_SANITIZE)
+  add_test(NAME examples.standalone
+           COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DBUILD=${PROJECT_BINARY_DIR}
+                   -DCXX=${CMAKE_CXX_COMPILER} -DGENERATOR=${CMAKE_GENERATOR}
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/standalone.cmake)
+  set_tests_properties(examples.standalone PROPERTIES ENVIRONMENT "${CARTAN_MPI_ENVIRONMENT}")
+endif()

@@ -89,7 +89,7 @@ class NavierStokes(Example):
         x, z, dt = math.pi / 4, math.pi / 4, 1e-4
         for _ in range(10000):
             x, z = x - dt * math.cos(z), z - dt * math.sin(x)
-        self.assertAlmostEqual(rows[-1]["u_y"], math.sin(z), delta=0.02)
+        self.assertAlmostEqual(rows[-1]["u_y"], math.sin(z), delta=0.01)
 
     def test_viscosity_takes_energy_and_a_restart_on_other_ranks_goes_on_alike(self):
         nu, dt = 0.1, 0.05
