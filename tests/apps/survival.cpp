@@ -204,7 +204,7 @@ BOOST_AUTO_TEST_CASE(a_failed_step_says_what_to_try_and_leaves_a_run_that_restar
   for (const Words& failure : failures) {
     expect(0, run_small("out", 4) + Words{"--overwrite"});
     const Outcome outcome = expect(1, run_small("out", 20) + restart + failure);
-    BOOST_TEST(count(outcome.err, "t = 0.05") + count(outcome.err, "smaller time.step") == 2, outcome.err);
+    BOOST_TEST(count(outcome.err, "t = 0.05") + count(outcome.err, "smaller time step") == 2, outcome.err);
     check_restarted_from(finish_and_compare(), 4);
   }
 }

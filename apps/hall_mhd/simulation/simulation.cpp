@@ -28,26 +28,24 @@ cartan::Probes locate_probes(const Case& input, const cartan::DeRham& complex) {
   }
 }
 
-/// Runs a part of the step to `time`, and says when it failed and what to try.
+/// Runs a part of the step to `time`, and adds that time to its failure.
 void attempt(double time, const std::function<void()>& work) {
   try {
     work();
   } catch (const cartan::InputError&) {
     throw;
   } catch (const cartan::Error& error) {
-    throw cartan::Error(
-        fmt::format("in the step to t = {:.6g}: {}\nTry a smaller time.step, a finer mesh, lower Reynolds "
-                    "numbers, or the "
-                    "defaults of [solver].",
-                    time, error.what()));
+    throw cartan::Error(fmt::format("in the step to t = {:.6g}: {}", time, error.what()));
   }
 }
 
 void require_finite(const Row& row) {
   for (const auto& [name, value] : row) {
     // The gap is relative to B, which may vanish.
-    if (!std::isfinite(value) && name != "dual_gap")
-      throw cartan::Error(fmt::format("{} is {}", name, value));
+    if (std::isfinite(value) || name == "dual_gap") continue;
+    throw cartan::Error(fmt::format(
+        "{} is {}. Try a smaller time step, a finer mesh, or units in which the fields are near 1", name,
+        value));
   }
 }
 
