@@ -39,7 +39,9 @@ class HallMhd::Model {
   /// The divergence-free field with this trace that lies nearest to `given`. It says how near.
   Cochain<2> corrected(const char* name, const Space<2>& space, const Cochain<2>& given,
                        const Cochain<2>& trace) const;
-  void initialize_curls();
+  /// The weak curl of u, with the boundary data of that time.
+  Cochain<1> vorticity_at(double time) const;
+  void match_vorticity_to_walls(double time);
   Integral boundary_power() const;
 
   DeRham complex_;
@@ -67,6 +69,7 @@ class HallMhd::Model {
   Cochain<1> earlier_vorticity_;
   std::optional<Taken> taken_;
   bool dual_at_whole_step_ = false;
+  bool vorticity_matches_walls_ = false;  ///< A checkpoint may come from a run with other boundary data.
   bool reported_flux_ = false;
   int primal_iterations_ = 0;
   int dual_iterations_ = 0;

@@ -47,6 +47,20 @@ Cochain<k> with_trace(const Space<k>& space, const Cochain<k>& field, const Coch
   return field - constrained_part(space, field) + trace;
 }
 
+/// The curl of `field`, whose tangential part is given by a condition, and on `other_faces` by
+/// `other_values`. The constrained part of the result is that of `trace`.
+Cochain<1> weak_curl(const Space<1>& space, const Cochain<2>& field, const Condition<VectorField>& tangential,
+                     double time, const Boundary& other_faces, const Form<1>& other_values,
+                     const Cochain<1>& trace) {
+  const auto [curl, r] = trial_and_test(space);
+  Integral equation = inner(curl, r) - inner(field, d(r));
+  if (!other_faces.empty()) equation += integral(wedge(r, other_values), other_faces);
+  for (const auto& [faces, given] : tangential) equation += integral(wedge(r, form<1>(given, time)), faces);
+  SolverOptions options;
+  options.tolerance = 1e-14;
+  return Solver({curl}, options, "an initial curl").solve(equation, {{curl, trace}})[curl];
+}
+
 }  // namespace
 
 Cochain<2> HallMhd::Model::initial_B() const {
@@ -101,30 +115,31 @@ void HallMhd::Model::initialize_magnetic_fields() {
   fields_.H = fields_.H_now = with_trace(H_space_, H, trace_of(H_space_, walls_.tangential_B, 0));
 }
 
-void HallMhd::Model::initialize_curls() {
-  const auto weak_curl = [&](const Space<1>& space, const Cochain<2>& field,
-                             const Condition<VectorField>& tangential, const Form<1>& elsewhere,
-                             const Cochain<1>& trace) {
-    const auto [curl, r] = trial_and_test(space);
-    Integral equation = inner(curl, r) - inner(field, d(r)) + integral(wedge(r, elsewhere), walls_.E_faces);
-    for (const auto& [faces, given] : tangential) equation += integral(wedge(r, form<1>(given, 0)), faces);
-    SolverOptions options;
-    options.tolerance = 1e-14;
-    return Solver({curl}, options, "an initial curl").solve(equation, {{curl, trace}})[curl];
-  };
-  fields_.vorticity = earlier_vorticity_ = weak_curl(w_space_, fields_.u, walls_.tangential_velocity, {},
-                                                     trace_of(w_space_, walls_.tangential_vorticity, 0));
-  fields_.j = weak_curl(complex_.forms<1>(), fields_.B, walls_.tangential_B, fields_.H, fields_.H);
+Cochain<1> HallMhd::Model::vorticity_at(double time) const {
+  return weak_curl(w_space_, fields_.u, walls_.tangential_velocity, time, {}, {},
+                   trace_of(w_space_, walls_.tangential_vorticity, time));
+}
+
+/// A step finds the mean of two vorticities, so an old one that disagrees with the boundary data would make
+/// all later ones alternate about the truth. One that agrees is kept, so that a restart repeats an unbroken
+/// run.
+void HallMhd::Model::match_vorticity_to_walls(double time) {
+  const Cochain<1> change = vorticity_at(time) - fields_.vorticity;
+  if (max_abs(change) <= 1e-8 * max_abs(fields_.vorticity)) return;
+  fields_.vorticity += change;
+  earlier_vorticity_ += change;
 }
 
 void HallMhd::Model::initialize() {
   fields_.u = corrected("u", u_space_, reduce(complex_.forms<2>(), setup_.initial_u), normal_velocity_at(0));
   initialize_magnetic_fields();
-  initialize_curls();
+  fields_.vorticity = earlier_vorticity_ = vorticity_at(0);
+  fields_.j =
+      weak_curl(complex_.forms<1>(), fields_.B, walls_.tangential_B, 0, walls_.E_faces, fields_.H, fields_.H);
   fields_.E = Cochain<1>(E_space_);
   fields_.P = Cochain<3>(complex_.forms<3>());
   taken_.reset();
-  dual_at_whole_step_ = true;
+  dual_at_whole_step_ = vorticity_matches_walls_ = true;
   primal_iterations_ = 0;
 }
 

@@ -99,6 +99,7 @@ Cochain<2> HallMhd::Model::normal_velocity_at(double time) {
 }
 
 void HallMhd::Model::advance_primal(double time, double dt) {
+  if (!std::exchange(vorticity_matches_walls_, true)) match_vorticity_to_walls(time);
   const Cochain<1>& w_old = fields_.vorticity;
   const bool extrapolate = setup_.convection == Convection::extrapolated;
   const PrimalStep step{time,      dt,        fields_.u,

@@ -1,10 +1,10 @@
-// The initial fields: their projection, and the vector potential.
+// How a run starts: the projection of its fields, the vector potential, and the state of an earlier run.
 #include <boost/test/unit_test.hpp>
 
 #include <cmath>
 
 #include <cartan/forms/norms.hpp>
-#include <cartan/operators/calculus.hpp>
+#include <cartan/operators/operators.hpp>
 
 #include "runs.hpp"
 #include "solutions.hpp"
@@ -106,6 +106,34 @@ BOOST_AUTO_TEST_CASE(a_potential_whose_curl_is_not_periodic_is_refused) {
   setup.initial_A = [](const Vector& x, double) { return Vector{0, 0, x[0] * x[1]}; };
   const DeRham complex(box_mesh({{3, 3, 1}}, periodic_along("x")), 2);
   BOOST_TEST(refusal_of([&] { initial_fields(complex, setup); }).find("periodic") != std::string::npos);
+}
+
+BOOST_AUTO_TEST_CASE(a_run_resumed_with_a_faster_lid_has_the_vorticity_of_its_velocity) {
+  // The vorticity integrates to the circulation, which the lid alone sets.
+  const DeRham complex(box_mesh({{3, 3, 1}}, periodic_along("z")), 2);
+  const Mesh& mesh = complex.mesh();
+  const auto cavity = [&](double speed) {
+    HallMhdSetup setup = dissipative_fluid();
+    setup.boundaries = {solid_wall(mesh.boundary({"ymax"})),
+                        solid_wall(mesh.boundary({"xmin", "xmax", "ymin"}))};
+    setup.boundaries[0].tangential_velocity = [speed](const Vector&, double) { return Vector{speed, 0, 0}; };
+    return HallMhd(complex, setup);
+  };
+  constexpr double dt = 0.01;
+  HallMhd slow = cavity(1);
+  slow.initialize();
+  slow.advance_primal(0, dt);
+  HallMhd fast = cavity(3);
+  const State saved = slow.state();
+  const State loaded = fast.state();
+  for (std::size_t i = 0; i < saved.size(); ++i) *loaded[i].cochain = *saved[i].cochain;
+
+  const VectorField along_z = [](const Vector&, double) { return Vector{0, 0, 1}; };
+  for (int step = 1; step <= 2; ++step) {
+    fast.advance_primal(step * dt, dt);
+    BOOST_TEST(value(inner(fast.fields().vorticity, form<1>(along_z, 0))) == -3,
+               boost::test_tools::tolerance(1e-9));
+  }
 }
 
 }  // namespace cartan::test
