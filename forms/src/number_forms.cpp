@@ -18,6 +18,8 @@ namespace cartan::detail {
 namespace {
 
 constexpr int orientations = 8;
+/// The most lanes that a vector register has.
+constexpr std::size_t interleaved_cells = 16;
 
 /// The number of k-cells inside an entity: C(dimension, k) N^k (N - 1)^(dimension - k).
 int count_inside(int dimension, int k, int degree) {
@@ -140,11 +142,39 @@ std::vector<int> number_entities(MPI_Comm comm, const EntityTable& table, int k,
   return start;
 }
 
+/// Renumbers the owned coefficients for kernels that take one coefficient of many cells at once.
+void interleave_cells(MPI_Comm comm, Numbering& numbering) {
+  const std::size_t per_cell = numbering.per_cell;
+  const std::size_t run = interleaved_cells * per_cell;
+  std::vector<int> renumbered(numbering.local, -1);
+  int next = 0;
+  for (std::size_t start = 0; start < numbering.index.size(); start += run) {
+    for (std::size_t i = 0; i < per_cell; ++i) {
+      for (std::size_t n = start + i; n < std::min(start + run, numbering.index.size()); n += per_cell) {
+        const int old = numbering.index[n];
+        if (old < numbering.owned && renumbered[old] < 0) renumbered[old] = next++;
+      }
+    }
+  }
+
+  std::vector<double> global(numbering.local);  // Exact, and the halo carries it.
+  for (int old = 0; old < numbering.owned; ++old)
+    global[old] = static_cast<double>(numbering.global[renumbered[old]]);
+  Halo(comm, numbering.owned, numbering.global).fill_ghosts(global.data());
+  std::vector<int> ghosts(numbering.local - numbering.owned);
+  std::iota(ghosts.begin(), ghosts.end(), numbering.owned);
+  std::sort(ghosts.begin(), ghosts.end(), [&](int a, int b) { return global[a] < global[b]; });
+  for (const int old : ghosts) {
+    numbering.global[next] = static_cast<std::int64_t>(global[old]);
+    renumbered[old] = next++;
+  }
+  for (int& index : numbering.index) index = renumbered[index];
+}
+
 Numbering number(const Mesh& mesh, const EntityTable& table, int k, int degree) {
   Numbering numbering;
   numbering.per_cell = size_of_cell(k, degree);
   const std::vector<int> start = number_entities(mesh.comm(), table, k, degree, numbering);
-  numbering.halo = Halo(mesh.comm(), numbering.owned, numbering.global);
 
   std::vector<int> places;
   std::vector<std::array<Slot, orientations>> slots;
@@ -164,6 +194,8 @@ Numbering number(const Mesh& mesh, const EntityTable& table, int k, int degree) 
       numbering.sign.push_back(static_cast<std::int8_t>(slot.sign));
     }
   }
+  interleave_cells(mesh.comm(), numbering);
+  numbering.halo = Halo(mesh.comm(), numbering.owned, numbering.global);
   return numbering;
 }
 

@@ -43,7 +43,7 @@ BlockPreconditioner::BlockPreconditioner(const LinearSystem& system, std::vector
       kept_(layout_->count()),
       gmres_(layout_->comm()) {
   for (Array<float>* array :
-       {&weights_, &inverse_weights_, &residual_, &solution_, &group_rows_, &unknown_rows_}) {
+       {&weights_, &inverse_weights_, &residual_, &solution_, &group_rows_, &unknown_rows_, &direction_}) {
     *array = Array<float>("block preconditioner", layout_->size());
   }
 }
@@ -100,7 +100,10 @@ void BlockPreconditioner::update(const std::vector<Role>& roles,
   });
   groups_.clear();
   for (const Range range : ranges_) {
-    Group group{range, {*system_, range, range}, {*system_, range, {0, range.first}}, {}, {}};
+    const auto not_in_sweep = [&](int row, int column) {
+      return column >= row || !follows_final_values(range, row);
+    };
+    Group group{range, {*system_, range, range, not_in_sweep}, {*system_, range, {0, range.first}}, {}, {}};
     for (int i = range.first; i < range.last; ++i) {
       group.from_earlier_unknowns.emplace_back(*system_, Range::only(i), Range{range.first, i});
       group.inverses.push_back(inverse_of(i, floating[i]));
@@ -109,15 +112,25 @@ void BlockPreconditioner::update(const std::vector<Role>& roles,
   }
 }
 
-void BlockPreconditioner::sweep(const Group& group, float* r, float* x) {
+bool BlockPreconditioner::follows_final_values(Range group, int unknown) const {
+  return std::none_of(roles_->begin() + unknown, roles_->begin() + group.last, [&](const Role& role) {
+    return role.kind == Role::Kind::multiplier && role.partner < unknown;
+  });
+}
+
+void BlockPreconditioner::sweep(const Group& group, float* r, float* x, float* product) {
   const int first = group.unknowns.first;
   for (int i = first; i < group.unknowns.last; ++i) {
     const int offset = layout_->size({first, i});
     float* rows = r + offset;
-    if (const BlockOperator<float>& earlier = group.from_earlier_unknowns[i - first]; !earlier.empty()) {
-      earlier.residual(rows, x, unknown_rows_.data());
+    const int size = layout_->size(Range::only(i));
+    const BlockOperator<float>& earlier = group.from_earlier_unknowns[i - first];
+    if (!earlier.empty()) {
+      earlier.apply(x, product + offset);
+      subtract(size, rows, product + offset, unknown_rows_.data());
       rows = unknown_rows_.data();
     }
+    if (earlier.empty() || !follows_final_values(group.unknowns, i)) fill(size, 0.0F, product + offset);
     if (const Action& inverse = group.inverses[i - first]) {
       inverse(rows, x + offset);
       layout_->zero_constrained(i, x + offset);
@@ -137,17 +150,15 @@ void BlockPreconditioner::apply(const double* r, double norm, double reduction, 
       group.from_earlier_groups.residual(rows, solution_.data(), group_rows_.data());
       rows = group_rows_.data();
     }
-    const InnerGmres::Problem problem{layout_->size(group.unknowns),
-                                      [&](float* in, float* out) { group.own.apply(in, out); },
-                                      [&](float* in, float* out) { sweep(group, in, out); },
+    const Action matrix = [&](float* in, float* out) {
+      sweep(group, in, direction_.data(), out);
+      group.rest.add(direction_.data(), out);
+    };
+    const Action preconditioner = [&](float* in, float* out) { sweep(group, in, out, direction_.data()); };
+    const InnerGmres::Problem problem{layout_->size(group.unknowns), matrix, preconditioner,
                                       weights_.data() + offset, inverse_weights_.data() + offset};
     const double tolerance = reduction / std::sqrt(static_cast<double>(groups_.size()));
-    const int before = budget.used;
     gmres_.solve(problem, rows, solution_.data() + offset, tolerance, restart, budget);
-    if (getenv("TRACE"))
-      fprintf(stderr, "    group %d: %.2e -> %.2e in %d\n", group.unknowns.first,
-              norm * weighted_norm(layout_->comm(), problem.size, problem.weights, rows), norm * tolerance,
-              budget.used - before);  // TRACE
   }
   convert(layout_->size(), norm, solution_.data(), x);
 }

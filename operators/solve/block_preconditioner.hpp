@@ -37,7 +37,8 @@ class BlockPreconditioner {
   };
   struct Group {
     Range unknowns;
-    BlockOperator<float> own;
+    /// Its own blocks, but for those whose products the sweep leaves behind.
+    BlockOperator<float> rest;
     BlockOperator<float> from_earlier_groups;
     std::vector<BlockOperator<float>> from_earlier_unknowns;
     std::vector<Action> inverses;  ///< Empty for a multiplier.
@@ -45,7 +46,10 @@ class BlockPreconditioner {
 
   Action inverse_of(int unknown, const FloatingConstants& floating);
   Action multigrid_of(int unknown, const FloatingConstants& floating);
-  void sweep(const Group& group, float* r, float* x);
+  /// Whether the unknowns before this one are final when the sweep reaches it.
+  bool follows_final_values(Range group, int unknown) const;
+  /// x = the preconditioner times r. It leaves in `product` the part of A x that Group::rest lacks.
+  void sweep(const Group& group, float* r, float* x, float* product);
 
   const LinearSystem* system_;
   const Layout* layout_;
@@ -60,6 +64,7 @@ class BlockPreconditioner {
   Array<float> solution_;
   Array<float> group_rows_;
   Array<float> unknown_rows_;
+  Array<float> direction_;
 };
 
 }  // namespace cartan::detail

@@ -12,6 +12,11 @@ namespace {
 /// cache.
 constexpr int chunk = 128;
 
+/// The spectra lie near a line through 1, where short cycles lose little. They double while they gain less
+/// than this.
+constexpr int shortest_restart = 8;
+constexpr double digits_per_cycle = 0.5;
+
 void grow(Array<float>& array, int size) {
   if (array.size() < static_cast<std::size_t>(size)) array = Array<float>("gmres", size);
 }
@@ -84,6 +89,15 @@ class Hessenberg {
     return y;
   }
 
+  /// The residual's coordinates in the basis.
+  std::vector<double> residual_coordinates() const {
+    std::vector<double> r(right_.size());
+    r.back() = right_.back();
+    for (std::size_t j = rotations_.size(); j-- > 0;)
+      rotate({rotations_[j][0], -rotations_[j][1]}, r[j], r[j + 1]);
+    return r;
+  }
+
  private:
   static void rotate(const std::array<double, 2>& rotation, double& a, double& b) {
     const double first = rotation[0] * a + rotation[1] * b;
@@ -109,10 +123,10 @@ std::vector<double> InnerGmres::orthogonalize(const Problem& problem, int count)
   const int chunks = chunks_of(problem.size);
   partial_sums_.resize(static_cast<std::size_t>(chunks) * count);
   std::vector<double> column(count + 1);
+  const auto scale = static_cast<float>(1 / lengths_.back());
 
   for_each_chunk("cartan::gmres_dots", problem.size, [&](int part, int first, int size) {
-    for (int i = first; i < first + size; ++i)
-      next[i] = packs(problem.weights)[i] * packs(product_.data())[i];
+    for (int i = first; i < first + size; ++i) next[i] *= scale * packs(problem.weights)[i];
     for (int v = 0; v < count; ++v)
       partial_sums_[part * count + v] = dot(packs(basis_[v].data()) + first, next + first, size);
   });
@@ -129,6 +143,8 @@ std::vector<double> InnerGmres::orthogonalize(const Problem& problem, int count)
   for_each_chunk("cartan::gmres_update", problem.size, [&](int part, int first, int size) {
     add_combination(basis_, factors, first, size, next + first);
     partial_sums_[part] = dot(next + first, next + first, size);
+    for (int i = first; i < first + size; ++i)
+      packs(residual_.data())[i] = packs(problem.inverse_weights)[i] * next[i];
   });
   for (int part = 0; part < chunks; ++part) column[count] += partial_sums_[part];
   column[count] = std::sqrt(sum_over(comm_, column[count]));
@@ -136,57 +152,68 @@ std::vector<double> InnerGmres::orthogonalize(const Problem& problem, int count)
   return column;
 }
 
-double InnerGmres::cycle(const Problem& problem, double norm, float* x, double tolerance, int restart,
-                         Budget& budget) {
+double InnerGmres::cycle(const Problem& problem, double norm, double tolerance, int restart, Budget& budget) {
   const int size = problem.size;
-  multiply(size, static_cast<float>(1 / norm), problem.weights, product_.data(), basis_vector(0, size));
-  lengths_ = {1};
   Hessenberg hessenberg(norm);
+  multiply(size, 1.0F, problem.inverse_weights, basis_[0].data(), residual_.data());
   for (int j = 0; j < restart && hessenberg.residual() > tolerance && (j == 0 || !budget.spent()); ++j) {
-    multiply(size, static_cast<float>(1 / lengths_[j]), problem.inverse_weights, basis_[j].data(),
-             residual_.data());
-    problem.preconditioner(residual_.data(), direction_.data());
-    problem.matrix(direction_.data(), product_.data());
+    problem.preconditioned_matrix(residual_.data(), basis_vector(j + 1, size));
     ++budget.used;
     if (!hessenberg.add(orthogonalize(problem, j + 1))) break;
   }
 
-  const std::vector<double> y = hessenberg.solution();
-  std::vector<float> factors(y.size());
-  for (std::size_t v = 0; v < y.size(); ++v) factors[v] = static_cast<float>(y[v] / lengths_[v]);
-  for_each_chunk("cartan::gmres_solution", size, [&](int /*part*/, int first, int count) {
-    Pack<float>* out = packs(residual_.data()) + first;
-    std::fill_n(out, count, Pack<float>{});
-    add_combination(basis_, factors, first, count, out);
-    for (int i = 0; i < count; ++i) out[i] *= packs(problem.inverse_weights)[first + i];
+  const auto factors_of = [&](const std::vector<double>& coordinates, double scale) {
+    std::vector<float> factors(coordinates.size());
+    for (std::size_t v = 0; v < factors.size(); ++v)
+      factors[v] = static_cast<float>(scale * coordinates[v] / lengths_[v]);
+    return factors;
+  };
+  // The next cycle starts from the residual that the basis holds, which saves a product with the matrix.
+  const bool goes_on = hessenberg.residual() > tolerance;
+  const std::vector<float> to_sum = factors_of(hessenberg.solution(), 1);
+  const std::vector<float> to_residual =
+      goes_on ? factors_of(hessenberg.residual_coordinates(), 1 / hessenberg.residual())
+              : std::vector<float>();
+  for_each_chunk("cartan::gmres_restart", size, [&](int /*part*/, int first, int count) {
+    add_combination(basis_, to_sum, first, count, packs(sum_.data()) + first);
+    if (!goes_on) return;
+    std::array<Pack<float>, chunk> next{};
+    add_combination(basis_, to_residual, first, count, next.data());
+    std::copy_n(next.data(), count, packs(basis_[0].data()) + first);
   });
-  problem.preconditioner(residual_.data(), direction_.data());
-  combine(size, 1.0F, direction_.data(), 1.0F, x);
+  lengths_ = {1};
   return hessenberg.residual();
 }
 
-void InnerGmres::solve(const Problem& problem, const float* b, float* x, double tolerance, int restart,
-                       Budget& budget) {
+void InnerGmres::solve(const Problem& problem, const float* b, float* x, double tolerance,
+                       int longest_restart, Budget& budget) {
   const int size = problem.size;
-  for (Array<float>* array : {&residual_, &direction_, &product_}) grow(*array, size);
-  std::fill_n(x, size, 0.0F);
-  std::copy_n(b, size, product_.data());
   const double first_norm = weighted_norm(comm_, size, problem.weights, b);
+  if (!(first_norm > tolerance)) {
+    std::fill_n(x, size, 0.0F);
+    return;
+  }
+  for (Array<float>* array : {&residual_, &sum_}) grow(*array, size);
+  std::fill_n(sum_.data(), size, 0.0F);
+  multiply(size, static_cast<float>(1 / first_norm), problem.weights, b, basis_vector(0, size));
+  lengths_ = {1};
 
+  int restart = std::min(shortest_restart, longest_restart);
   for (double norm = first_norm; norm > tolerance;) {
-    if (cycle(problem, norm, x, tolerance, restart, budget) <= tolerance || budget.spent()) return;
-    problem.matrix(x, product_.data());
-    combine(size, 1.0F, b, -1.0F, product_.data());
-    const double last_norm =
-        std::exchange(norm, weighted_norm(comm_, size, problem.weights, product_.data()));
-    // Would the rest of the budget buy six digits at this rate? A stall after the first digit may just be
-    // the end of single precision.
-    const double digits = std::log10(last_norm / norm) * (budget.limit - budget.used) / restart;
-    if (!(digits >= 6)) {
+    const double last_norm = std::exchange(norm, cycle(problem, norm, tolerance, restart, budget));
+    const double digits = std::log10(last_norm / norm);
+    if (budget.spent()) break;
+    if (digits < digits_per_cycle && restart < longest_restart) {
+      restart = std::min(2 * restart, longest_restart);
+    } else if (norm > tolerance && !(digits * (budget.limit - budget.used) / restart >= 6)) {
+      // The rest of the budget would not buy six digits. After the first digit that may be just the end of
+      // single precision.
       budget.hopeless = !(norm < 0.1 * first_norm);
-      return;
+      break;
     }
   }
+  multiply(size, 1.0F, problem.inverse_weights, sum_.data(), residual_.data());
+  problem.preconditioner(residual_.data(), x);
 }
 
 }  // namespace cartan::detail

@@ -29,7 +29,7 @@ class InnerGmres {
   /// Residuals are measured in the norm of weights * r. The weights are zero off the free, owned entries.
   struct Problem {
     int size = 0;
-    Action matrix;
+    Action preconditioned_matrix;  ///< The matrix times the preconditioner.
     Action preconditioner;
     const float* weights = nullptr;
     const float* inverse_weights = nullptr;
@@ -38,12 +38,14 @@ class InnerGmres {
   explicit InnerGmres(MPI_Comm comm) : comm_(comm) {}
 
   /// Iterates from x = 0 until the residual is below `tolerance`, or stalls. Collective.
-  void solve(const Problem& problem, const float* b, float* x, double tolerance, int restart, Budget& budget);
+  void solve(const Problem& problem, const float* b, float* x, double tolerance, int longest_restart,
+             Budget& budget);
 
  private:
-  /// Takes the residual in `product_`, and adds its correction to x. Returns the estimate of the new norm.
-  double cycle(const Problem& problem, double norm, float* x, double tolerance, int restart, Budget& budget);
-  /// Makes basis vector `count` from weights * product_. Returns its column of the Hessenberg matrix.
+  /// Starts from the first basis vector times `norm`, and leaves the new residual there. Returns its norm.
+  double cycle(const Problem& problem, double norm, double tolerance, int restart, Budget& budget);
+  /// Turns the product that lies in basis vector `count` into that vector, and leaves it unweighted in
+  /// `residual_`. Returns its column of the Hessenberg matrix.
   std::vector<double> orthogonalize(const Problem& problem, int count);
   float* basis_vector(int i, int size);
 
@@ -51,8 +53,7 @@ class InnerGmres {
   std::vector<Array<float>> basis_;  ///< Orthogonal, of length `lengths_`.
   std::vector<double> lengths_;
   Array<float> residual_;
-  Array<float> direction_;
-  Array<float> product_;
+  Array<float> sum_;  ///< The solution is the preconditioner times this.
   std::vector<float> partial_sums_;
 };
 

@@ -32,7 +32,6 @@ double Iterate::correct(const std::function<void(double*)>& find) {
   combine(layout_->size(), 1.0, x_.data(), 1.0, next_x_.data());
   matrix_->residual(b_, next_x_.data(), next_residual_.data());
   const double norm = weighted_norm(layout_->comm(), layout_->size(), weights_, next_residual_.data());
-  if (getenv("TRACE")) fprintf(stderr, "  residual %.2e -> %.2e\n", norm_, norm);  // TRACE
   if (!(norm < norm_)) return 1;
   std::swap(x_, next_x_);
   std::swap(residual_, next_residual_);

@@ -17,11 +17,11 @@ constexpr std::array<const char*, 4> rung_names = {
     "the block preconditioner", "the block preconditioner with long recurrences",
     "incomplete factors (Ifpack2)", "the direct solver (MUMPS)"};
 
-const int short_restart = getenv("RESTART") ? atoi(getenv("RESTART")) : 30;
+constexpr int short_restart = 32;
 constexpr int long_restart = 200;
 /// What one sweep asks for. Single precision limits it for one group, and the coupling for several.
-const double reduction_of_one_group = getenv("RED1") ? atof(getenv("RED1")) : 3e-5;
-const double reduction_of_groups = getenv("RED2") ? atof(getenv("RED2")) : 3e-3;
+constexpr double reduction_of_one_group = 3e-5;
+constexpr double reduction_of_groups = 5e-3;
 /// Factors of an earlier equation are kept while they need no more iterations than this.
 constexpr int iterations_with_old_factors = 20;
 
@@ -150,7 +150,9 @@ bool Ladder::try_rung(const Analysis& analysis, Iterate& iterate, double target,
 int Ladder::solve(const Analysis& analysis, Iterate& iterate, double right_hand_side_norm) {
   const bool blocks_suit = BlockPreconditioner::suits(analysis.roles);
   if (blocks_suit) blocks_.update(analysis.roles, analysis.floating, analysis.weights);
-  const double target = options_.tolerance * right_hand_side_norm;
+  // What a prediction leaves is smooth, and so enters the invariants in full, unlike what iterations leave.
+  const double tolerated = options_.tolerance * right_hand_side_norm;
+  const double target = std::clamp(iterate.norm() / 1000, tolerated / 10, tolerated);
   int iterations = 0;
   const char* failed = nullptr;
   for (;; factors_ = nullptr) {
@@ -159,10 +161,10 @@ int Ladder::solve(const Analysis& analysis, Iterate& iterate, double right_hand_
     if (tried) {
       if (failed != nullptr) {
         report(system_->layout().comm(),
-               text("note: ", name_, ": ", failed, " does not do; moving to ", rung_name));
+               text("note: ", name_, ": ", failed, " did not finish it; moving to ", rung_name));
       }
       Budget budget{0, iteration_limit(rung_)};
-      const bool converged = try_rung(analysis, iterate, target, budget);
+      const bool converged = try_rung(analysis, iterate, target, budget) || iterate.norm() <= tolerated;
       if (converged && blocks_suit) blocks_.polish(iterate.residual(), iterate.solution(), budget);
       iterations += budget.used;
       if (converged) return iterations;

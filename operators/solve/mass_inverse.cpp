@@ -1,9 +1,12 @@
 #include "mass_inverse.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <cartan/mesh/detail/parallel.hpp>
 #include <cartan/mesh/detail/polynomials.hpp>
+
+#include "../src/vectors.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -117,7 +120,10 @@ MassInverse::MassInverse(const Discretization& discretization, int k)
     narrow_batches(volume_form_inverses(*domain_), per_cell * per_cell, cell_data_);
     return;
   }
-  for_each_coefficient([](double& share, double total) { share /= total; });
+  // Along each of the 3 - k Lagrange axes the eigenvalues fill [1, spread]; this centres them on 1.
+  const double spread = (degree + 1.0) * (degree + 1.0) / (degree * (degree + 2.0));
+  const double centring = std::pow(spread, (k - 3) / 4.0);
+  for_each_coefficient([centring](double& share, double total) { share *= centring / total; });
   narrow_batches(shares, per_cell, cell_data_);
   const AxisTables dual = {dual_table(tables[0], rule.weights), dual_table(tables[1], rule.weights)};
   dual_.emplace(k, degree, std::array<AxisTables, 3>{dual, dual, dual});
@@ -156,7 +162,7 @@ void MassInverse::apply_cell_inverse(int batch, float factor, Pack<float>* coeff
 
 void MassInverse::apply(float factor, float* x, float* y) const {
   numbering_->halo.fill_ghosts(x);
-  std::fill_n(y, padded(numbering_->local), 0.0F);
+  fill(padded(numbering_->local), 0.0F, y);
   for_each_index("cartan::mass_inverse", domain_->batches<float>(), [&](int batch) {
     Pack<float>* coefficients = scratch<float>(numbering_->per_cell + 6 * domain_->points());
     gather_->read(batch, x, coefficients);

@@ -9,9 +9,9 @@
 namespace cartan::detail {
 namespace {
 
-const std::size_t longest_history = getenv("HIST") ? atoi(getenv("HIST")) : 16;
+constexpr std::size_t longest_history = 10;
 /// The fit looks at about this many packs of an unknown on each rank.
-const int sampled_packs = getenv("SAMP") ? atoi(getenv("SAMP")) : 256;
+constexpr int sampled_packs = 128;
 
 /// The c that minimizes |last column - sum of c_j column j|, by modified Gram-Schmidt. A column that adds
 /// only round-off to the earlier ones gets zero.

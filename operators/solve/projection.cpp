@@ -95,7 +95,8 @@ void Projection::polish(const std::vector<Role>& roles, const double* rows, doub
   const Array<float> ones("ones", size);
   std::fill_n(ones.data(), layout_->numbering(multiplier_).owned, 1.0F);
   const Action matrix = [this](float* x, float* y) {
-    make_flux(x);
+    laplacian_.cycle(x, potential_.data());
+    make_flux(potential_.data());
     laplacian_.divergence(flux_.data(), y);
   };
   const Action cycle = [this](float* x, float* y) { laplacian_.cycle(x, y); };

@@ -111,26 +111,36 @@ Work CellKernel<Real>::work() const {
 }
 
 template <class Real>
-BlockOperator<Real>::BlockOperator(const LinearSystem& system, Range rows, Range columns)
+BlockOperator<Real>::BlockOperator(const LinearSystem& system, Range rows, Range columns,
+                                   const Filter& wanted)
     : layout_(&system.layout()), rows_(rows), columns_(columns) {
   for (int row = rows.first; row < rows.last; ++row) {
     for (int column = columns.first; column < columns.last; ++column) {
-      if (!system.couples(row, column)) continue;
+      if (!system.couples(row, column) || (wanted && !wanted(row, column))) continue;
       if (written_.empty() || written_.back() != row) written_.push_back(row);
       if (std::find(read_.begin(), read_.end(), column) == read_.end()) read_.push_back(column);
     }
   }
   for (const DomainCouplings& domain : system.domains()) {
-    const std::vector<Coupling> couplings = couplings_within(domain, rows, columns);
+    std::vector<Coupling> couplings = couplings_within(domain, rows, columns);
+    const auto unwanted = [&](const Coupling& coupling) {
+      return wanted && !wanted(coupling.row, coupling.column);
+    };
+    couplings.erase(std::remove_if(couplings.begin(), couplings.end(), unwanted), couplings.end());
     if (!couplings.empty()) kernels_.emplace_back(*layout_, *domain.domain, couplings, rows, columns);
   }
 }
 
 template <class Real>
 void BlockOperator<Real>::apply(Real* x, Real* y) const {
+  fill<Real>(layout_->size(rows_), 0, y);
+  add(x, y);
+}
+
+template <class Real>
+void BlockOperator<Real>::add(Real* x, Real* y) const {
   for (const int column : read_)
     layout_->numbering(column).halo.fill_ghosts(x + layout_->size({columns_.first, column}));
-  std::fill_n(y, layout_->size(rows_), Real{0});
   for (const CellKernel<Real>& kernel : kernels_) {
     for_each_index("cartan::apply", kernel.domain().template batches<Real>(), [&](int batch) {
       Pack<Real>* work = scratch<Real>(kernel.work_size());
@@ -149,7 +159,7 @@ void BlockOperator<Real>::apply(Real* x, Real* y) const {
 template <class Real>
 void BlockOperator<Real>::residual(const Real* b, Real* x, Real* y) const {
   apply(x, y);
-  combine<Real>(layout_->size(rows_), 1, b, -1, y);
+  subtract(layout_->size(rows_), b, y, y);
 }
 
 template <class Real>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "linear_system.hpp"
@@ -59,12 +60,16 @@ std::vector<Coupling> couplings_within(const DomainCouplings& domain, Range rows
 template <class Real>
 class BlockOperator {
  public:
-  BlockOperator(const LinearSystem& system, Range rows, Range columns);
+  /// Which blocks to take; all of them if empty.
+  using Filter = std::function<bool(int row, int column)>;
+  BlockOperator(const LinearSystem& system, Range rows, Range columns, const Filter& wanted = {});
 
   /// Whether it is zero on every rank.
   bool empty() const { return read_.empty(); }
   /// y = A x, where x starts at the first column and y at the first row. Collective.
   void apply(Real* x, Real* y) const;
+  /// y += A x, where the ghosts of y are zero. Collective.
+  void add(Real* x, Real* y) const;
   /// y = b - A x. Collective.
   void residual(const Real* b, Real* x, Real* y) const;
   Work work() const;

@@ -6,6 +6,9 @@
 
 #include <cartan/mesh/detail/cells.hpp>
 #include <cartan/mesh/detail/polynomials.hpp>
+#include <cartan/mesh/detail/text.hpp>
+#include <cartan/mesh/detail/vectors.hpp>
+#include <cartan/mesh/error.hpp>
 
 namespace cartan::detail {
 namespace {
@@ -70,6 +73,10 @@ Domain::Domain(const Discretization& discretization, std::vector<int> cells, int
     map.map(cells_[n], mapped);
     for (int p = 0; p < points(); ++p) {
       const std::size_t point = n / width * points() + p;
+      if (!(determinant(mapped[p]) > 0) && !on_faces()) {
+        throw InputError(text("the mesh is folded: the Jacobian is not positive at the quadrature point ",
+                              point_text(mapped[p].position)));
+      }
       positions_[point * width + n % width] = mapped[p].position;
       for (int entry = 0; entry < 9; ++entry) {
         jacobian_((9 * point + entry) * width + n % width) = mapped[p].jacobian[entry / 3][entry % 3];
@@ -116,7 +123,7 @@ void Domain::geometry(int batch, Pack<double>* out) const {
 template <class Real>
 const Gather<Real>& Domain::gather(int k) const {
   auto& entry = std::get<Tables<Real>>(tables_).gather[k];
-  if (!entry) entry.emplace(discretization_->numbering(k), cells_);
+  if (!entry) entry.emplace(discretization_->numbering(k), cells_, used_lanes_);
   return *entry;
 }
 

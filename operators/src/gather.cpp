@@ -3,7 +3,7 @@
 namespace cartan::detail {
 
 template <class Real>
-Gather<Real>::Gather(const Numbering& numbering, const std::vector<int>& cells)
+Gather<Real>::Gather(const Numbering& numbering, const std::vector<int>& cells, int used_lanes)
     : per_cell_(numbering.per_cell),
       index_("gather index", cells.size() * per_cell_),
       flipped_("gather signs", cells.size() / lanes<Real> * per_cell_),
@@ -19,6 +19,7 @@ Gather<Real>::Gather(const Numbering& numbering, const std::vector<int>& cells)
       any_flipped_(batch) = true;
     }
   }
+  if (std::is_same_v<Real, float> && Shuffles::available) shuffles_.emplace(index_, per_cell_, used_lanes);
 }
 
 template <class Real>
@@ -34,6 +35,12 @@ void Gather<Real>::orient(int batch, Pack<Real>* coefficients) const {
 
 template <class Real>
 void Gather<Real>::read(int batch, const Real* values, Pack<Real>* coefficients) const {
+  if constexpr (std::is_same_v<Real, float>) {
+    if (shuffles_ && shuffles_->pay(batch)) {
+      shuffles_->read(batch, packs(values), coefficients);
+      return orient(batch, coefficients);
+    }
+  }
   const int* index = index_.data() + static_cast<std::size_t>(batch) * per_cell_ * lanes<Real>;
   for (int i = 0; i < per_cell_; ++i, index += lanes<Real>) {
     Pack<Real> pack;
@@ -46,6 +53,9 @@ void Gather<Real>::read(int batch, const Real* values, Pack<Real>* coefficients)
 template <class Real>
 void Gather<Real>::add(int batch, Pack<Real>* coefficients, Real* values) const {
   orient(batch, coefficients);
+  if constexpr (std::is_same_v<Real, float>) {
+    if (shuffles_ && shuffles_->pay(batch)) return shuffles_->add(batch, coefficients, packs(values));
+  }
   const int* index = index_.data() + static_cast<std::size_t>(batch) * per_cell_ * lanes<Real>;
   for (int i = 0; i < per_cell_; ++i, index += lanes<Real>) {
     const auto* from = reinterpret_cast<const Real*>(coefficients + i);

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include <cartan/forms/detail/numbering.hpp>
 
-#include "simd.hpp"
+#include "shuffles.hpp"
 
 namespace cartan::detail {
 
@@ -13,8 +14,9 @@ namespace cartan::detail {
 template <class Real>
 class Gather {
  public:
-  /// `cells` holds the cell of each lane, batch after batch.
-  Gather(const Numbering& numbering, const std::vector<int>& cells);
+  /// `cells` holds the cell of each lane, batch after batch; those from `used_lanes` on are spare.
+  /// Arrays of floats must be aligned and end on a whole pack.
+  Gather(const Numbering& numbering, const std::vector<int>& cells, int used_lanes);
 
   void read(int batch, const Real* values, Pack<Real>* coefficients) const;
   /// The transpose of read. It spoils `coefficients`.
@@ -29,6 +31,7 @@ class Gather {
   Array<int> index_;              ///< [batch][coefficient][lane]
   Array<std::uint16_t> flipped_;  ///< [batch][coefficient], a bit for each lane
   Array<bool> any_flipped_;       ///< [batch]
+  std::optional<Shuffles> shuffles_;
 };
 
 }  // namespace cartan::detail

@@ -11,6 +11,18 @@
 // Loops over aligned arrays whose size is a whole number of packs.
 namespace cartan::detail {
 
+template <class Real>
+void fill(int size, Real value, Real* y) {
+  for_each_index("cartan::fill", size / lanes<Real>, [=](int i) { packs(y)[i] = value - Pack<Real>{}; });
+}
+
+/// y = a - b.
+template <class Real>
+void subtract(int size, const Real* a, const Real* b, Real* y) {
+  for_each_index("cartan::subtract", size / lanes<Real>,
+                 [=](int i) { packs(y)[i] = packs(a)[i] - packs(b)[i]; });
+}
+
 /// y = a x + b y.
 template <class Real>
 void combine(int size, Real a, const Real* x, Real b, Real* y) {
