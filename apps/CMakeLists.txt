@@ -1,2 +1,3 @@
 add_subdirectory(hall_mhd)
 add_subdirectory(examples)
+add_subdirectory(benchmarks)

@@ -59,7 +59,7 @@ HallMhd::Model::Model(const DeRham& complex, HallMhdSetup setup)
   std::vector<Unknown> maxwell = {E_.first, {j_.first, current}};
   if (setup_.resistivity > 0 && !walls_.E_faces.empty()) {
     wall_j_ = trial_and_test(complement_of(E_space_));
-    maxwell.emplace_back(wall_j_->first, current);
+    maxwell.emplace(maxwell.begin() + 1, wall_j_->first, current);
   }
   primal_solver_ =
       Solver::in_groups({{{u_.first, 1}, P_.first, w_.first}, maxwell}, setup_.solver, "step 1 (u and B)");

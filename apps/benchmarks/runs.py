@@ -1,0 +1,55 @@
+"""Runs hall-mhd for the benchmarks, and reads what it wrote."""
+import csv
+import json
+import os
+import statistics
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "apps/hall_mhd/cases"
+BINARIES = Path(os.environ.get("CARTAN_BIN", ROOT / "build/bin"))
+INVARIANTS = ("energy_residual", "div_u", "div_B", "div_j")
+
+
+@dataclass
+class Run:
+    messages: str
+    unknowns: int
+    seconds_per_step: float
+    iterations: float
+    total_seconds: float
+    memory_mb: float
+    worst_invariant: float
+
+
+def launcher(ranks: int) -> list[str]:
+    if ranks == 1:
+        return []
+    crowded = ["--oversubscribe", "--mca", "mpi_yield_when_idle", "1"] if ranks > (os.cpu_count() or 1) else []
+    return ["mpirun", "-n", str(ranks), *crowded, *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
+
+
+def run(case: str, settings: list[str], ranks: int = 1) -> Run:
+    """Times and iterations are medians over the steps. Raises RuntimeError if the run fails."""
+    sets = [word for setting in ["output.fields_every=0", *settings] for word in ("--set", setting)]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*launcher(ranks), str(BINARIES / "hall-mhd"), "run", str(CASES / case), *sets, "--output", folder]
+        result = subprocess.run(command, capture_output=True, text=True)
+        if result.returncode != 0:
+            raise RuntimeError(result.stderr.strip().splitlines()[-1])
+        summary = json.loads(Path(folder, "summary.json").read_text())
+        rows = list(csv.DictReader(Path(folder, "history.csv").read_text().splitlines()))[1:]
+    return Run(result.stderr, summary["unknowns"], statistics.median(float(row["seconds"]) for row in rows),
+               statistics.median(float(row["iterations"]) for row in rows), summary["timers"]["total"],
+               summary["peak_memory_mb"], max(abs(float(row[key])) for row in rows for key in INVARIANTS))
+
+
+def cube(cells: int) -> str:
+    return f"mesh.cells=[{cells},{cells},{cells}]"
+
+
+def steps(count: int, step: float) -> list[str]:
+    return [f"time.step={step!r}", f"time.end={count * step!r}"]

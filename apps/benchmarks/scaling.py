@@ -1,0 +1,53 @@
+#!/usr/bin/python3
+"""Prints how time, memory and iterations change with the mesh, the ranks and the stiffness."""
+import argparse
+import re
+
+from runs import Run, cube, run, steps
+
+
+def show(label: str, result: Run, cells: int) -> None:
+    print(f"{label:34} {result.seconds_per_step:8.4f} s a step {1e6 * result.seconds_per_step / cells**3:6.0f} us a cell "
+          f"{result.iterations:6.0f} iterations {result.memory_mb:5.0f} MB {result.total_seconds:6.1f} s in all, "
+          f"invariants {result.worst_invariant:.0e}", flush=True)
+
+
+def size() -> None:
+    """The decaying vortex at one whistler Courant number."""
+    for cells, ranks, count in ((9, 1, 20), (20, 1, 20), (20, 2, 20), (20, 1, 3), (20, 8, 3)):
+        result = run("conservation.toml", [cube(cells), *steps(count, 0.01 * (9 / cells)**2)], ranks)
+        show(f"{cells}^3, {count} steps, ranks {ranks}", result, cells)
+
+
+def paper() -> None:
+    """The paper's largest runs."""
+    for cells, degree in ((26, 1), (18, 2)):
+        result = run("manufactured.toml", [cube(cells), f"discretization.degree={degree}", "time.step=0.01"], 2)
+        show(f"{cells}^3, degree {degree}, ranks 2", result, cells)
+
+
+def diffusion() -> None:
+    """Refinement at a fixed step, where viscosity and resistivity lead."""
+    stiff = ["physics.hall=0", "physics.reynolds=1", "physics.magnetic_reynolds=1", *steps(2, 0.1)]
+    for cells in (4, 8, 16):
+        show(f"{cells}^3, diffusion", run("conservation.toml", [cube(cells), *stiff]), cells)
+
+
+def whistler() -> None:
+    """A growing Hall term."""
+    for hall in (0, 0.25, 0.5, 1, 2, 4, 8, 16):
+        result = run("conservation.toml", [f"physics.hall={hall}", 'solver.method="iterative"', *steps(2, 0.01)])
+        courant = re.findall(r"whistler Courant number +(\S+)", result.messages)[0]
+        show(f"hall {hall}, Courant number {courant}", result, 9)
+
+
+def main() -> None:
+    studies = {study.__name__: study for study in (size, paper, diffusion, whistler)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="+", choices=list(studies))
+    for name in parser.parse_args().studies:
+        studies[name]()
+
+
+if __name__ == "__main__":
+    main()
