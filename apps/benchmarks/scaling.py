@@ -7,7 +7,8 @@ from runs import Run, cube, run, steps
 
 
 def show(label: str, result: Run, cells: int) -> None:
-    print(f"{label:34} {result.seconds_per_step:8.4f} s a step {1e6 * result.seconds_per_step / cells**3:6.0f} us a cell "
+    per_cell = 1e6 * result.seconds_per_step / cells**3
+    print(f"{label:34} {result.seconds_per_step:8.4f} s a step {per_cell:6.0f} us a cell "
           f"{result.iterations:6.0f} iterations {result.memory_mb:5.0f} MB {result.total_seconds:6.1f} s in all, "
           f"invariants {result.worst_invariant:.0e}", flush=True)
 

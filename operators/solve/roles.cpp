@@ -83,8 +83,10 @@ void describe(const LinearSystem& system, Range group, int unknown, std::vector<
   for (int other = group.first; other < unknown; ++other) {
     if (roles[other].kind != Role::Kind::mass || roles[other].mass == 0) continue;
     for (const auto& [there, back] : {std::pair{test, trial}, {both, none}, {none, both}}) {
-      role.stiffness -= metric_factor(system, unknown, other, there) *
-                        metric_factor(system, other, unknown, back) / roles[other].mass;
+      const double product =
+          metric_factor(system, unknown, other, there) * metric_factor(system, other, unknown, back);
+      role.stiffness -= product / roles[other].mass;
+      if (product != 0) role.eliminated.push_back(other);
     }
   }
 }
@@ -100,6 +102,19 @@ double inferred_size(const LinearSystem& system, int unknown, const std::vector<
     if (other != unknown && effect != 0) size = roles[other].size * roles[other].row_scale / effect;
   }
   return size != 0 ? size : 1;
+}
+
+/// Where such a stiffness leads, an unknown like a vorticity enters the energy law through its dissipation,
+/// so less of it matters as much. The field that it drives through d^T M d is larger by the same factor.
+void weigh_dissipation(const LinearSystem& system, int unknown, std::vector<Role>& roles) {
+  Role& role = roles[unknown];
+  if (role.eliminated.empty() || role.mass == 0) return;
+  const double typical = system.layout().discretization().cached<Stiffness>().typical;
+  const double factor = std::sqrt(1 + std::abs(typical * role.stiffness / role.mass));
+  role.size /= factor;
+  for (const int other : role.eliminated) {
+    if (metric_factor(system, unknown, other, both) != 0) roles[other].size *= factor;
+  }
 }
 
 }  // namespace
@@ -122,6 +137,7 @@ std::vector<Role> find_roles(const LinearSystem& system, const std::vector<Range
       role.row_scale = strength(system, i, role.partner) * roles[role.partner].size / role.size;
     }
   }
+  for (int i = 0; i < system.layout().count(); ++i) weigh_dissipation(system, i, roles);
   return roles;
 }
 

@@ -19,6 +19,8 @@ struct Role {
   Kind kind = Kind::other;
   double mass = 0;
   double stiffness = 0;
+  /// The earlier unknowns whose elimination adds to the stiffness.
+  std::vector<int> eliminated;
   Array<double> diagonal;  ///< Of its own block, if varying.
 
   int partner = -1;

@@ -32,9 +32,6 @@ struct Essential {
 
 class Solution {
  public:
-  using Values = std::vector<std::pair<std::shared_ptr<const detail::Variable>, detail::AnyCochain>>;
-  Solution(Values values, int iterations) : values_(std::move(values)), iterations_(iterations) {}
-
   template <int k>
   Cochain<k> operator[](const Trial<k>& unknown) const {
     return Cochain<k>(find(*unknown.variable()));
@@ -44,6 +41,10 @@ class Solution {
   int iterations() const { return iterations_; }
 
  private:
+  friend class Solver;
+  using Values = std::vector<std::pair<std::shared_ptr<const detail::Variable>, detail::AnyCochain>>;
+  Solution(Values values, int iterations) : values_(std::move(values)), iterations_(iterations) {}
+
   const detail::AnyCochain& find(const detail::Variable& variable) const;
 
   Values values_;
