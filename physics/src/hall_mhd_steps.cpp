@@ -61,8 +61,11 @@ HallMhd::Model::Model(const DeRham& complex, HallMhdSetup setup)
     wall_j_ = trial_and_test(complement_of(E_space_));
     maxwell.emplace(maxwell.begin() + 1, wall_j_->first, current);
   }
+  // Energy is half a square, so the defect of its law can be twice the relative residual.
+  SolverOptions options = setup_.solver;
+  options.tolerance /= 2;
   primal_solver_ =
-      Solver::in_groups({{{u_.first, 1}, P_.first, w_.first}, maxwell}, setup_.solver, "step 1 (u and B)");
+      Solver::in_groups({{{u_.first, 1}, P_.first, w_.first}, maxwell}, options, "step 1 (u and B)");
 }
 
 Cochain<2> HallMhd::Model::normal_velocity_at(double time) {
