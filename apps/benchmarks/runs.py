@@ -32,11 +32,12 @@ def launcher(ranks: int) -> list[str]:
     return ["mpirun", "-n", str(ranks), *crowded, *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
 
 
-def run(case: str, settings: list[str], ranks: int = 1) -> Run:
+def run(case: str, settings: list[str], ranks: int = 1, mpirun_options: tuple[str, ...] = ()) -> Run:
     """Times and iterations are medians over the steps. Raises RuntimeError if the run fails."""
     sets = [word for setting in ["output.fields_every=0", *settings] for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as folder:
-        command = [*launcher(ranks), str(BINARIES / "hall-mhd"), "run", str(CASES / case), *sets, "--output", folder]
+        command = [*launcher(ranks), *mpirun_options,
+                   str(BINARIES / "hall-mhd"), "run", str(CASES / case), *sets, "--output", folder]
         result = subprocess.run(command, capture_output=True, text=True)
         if result.returncode != 0:
             raise RuntimeError(result.stderr.strip().splitlines()[-1])

@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from runs import Run, cube, run, steps
+from runs import BINARIES, Run, cube, run, steps
 
 
 def show(label: str, result: Run, cells: int) -> None:
@@ -42,8 +42,17 @@ def whistler() -> None:
         show(f"hall {hall}, Courant number {courant}", result, 9)
 
 
+def messages() -> None:
+    """What one of eight ranks sends in a step: the difference between two runs."""
+    preload = ("-x", f"LD_PRELOAD={BINARIES / 'libcount_messages.so'}")
+    runs = [run("conservation.toml", [cube(18), *steps(count, 0.0025)], 8, preload) for count in (2, 3)]
+    counts = [re.findall(r"counted (.*)", result.messages)[0].split() for result in runs]
+    for name, before, after in zip(("exchanges", "messages", "bytes", "collectives"), *counts):
+        print(name, int(after) - int(before))
+
+
 def main() -> None:
-    studies = {study.__name__: study for study in (size, paper, diffusion, whistler)}
+    studies = {study.__name__: study for study in (size, paper, diffusion, whistler, messages)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=list(studies))
     for name in parser.parse_args().studies:

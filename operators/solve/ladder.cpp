@@ -81,7 +81,7 @@ bool Ladder::iterate_with_blocks(Iterate& iterate, double target, int restart, B
       });
       if (gain < 0.1 || iterate.norm() <= target) continue;
       if (iterate.at_round_off()) return true;
-      needs_outer_gmres_ = gain > 2 * reduction && !budget.spent();
+      needs_outer_gmres_ = gain > std::min(2 * reduction, 0.95) && !budget.spent();
       continue;
     }
     const auto preconditioner = [&](const double* r, double* x) {

@@ -98,7 +98,7 @@ BOOST_AUTO_TEST_CASE(a_file_that_does_not_fit_is_kept_aside) {
   const auto written_for = [&](const DeRham& other, const std::string& name) {
     Cochain<2> vector(other.forms<2>());
     Cochain<3> scalar(other.forms<3>());
-    FieldWriter(file, other, {{name, vector}, {"P", scalar}});
+    { const FieldWriter writer(file, other, {{name, vector}, {"P", scalar}}); }
     return bytes_of(file);
   };
   const std::string empty = bytes_with({});
@@ -148,7 +148,7 @@ BOOST_AUTO_TEST_CASE(a_full_disk_leaves_the_finished_times) {
 BOOST_AUTO_TEST_CASE(the_sub_grid_has_the_blocks_and_side_sets) {
   const Mesh mesh = read(mixed_mesh("HEX8", "WEDGE6", "TETRA4"));
   const DeRham cubic(mesh, 3);
-  FieldWriter(folder / "fields.e", cubic, {});
+  { const FieldWriter writer(folder / "fields.e", cubic, {}); }
   const Mesh grid = read_exodus(folder / "fields.e");
   BOOST_TEST(grid.volume() == mesh.volume(), boost::test_tools::tolerance(1e-12));
   for (int b = 0; b < 3; ++b) BOOST_TEST(grid.blocks()[b].cells == 27 * mesh.blocks()[b].cells);
