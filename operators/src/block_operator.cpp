@@ -77,8 +77,8 @@ void CellKernel<Real>::add_steps(const Coupling& coupling) {
   }
   if (coupling.skew) flops_per_point_ += 12;
   if (coupling.dense) {
-    const auto product = steps_.size() > before ? dense_product<true, Real>(rows, columns)
-                                                : dense_product<add, Real>(rows, columns);
+    const auto product = add || steps_.size() > before ? dense_product<true, Real>(rows, columns)
+                                                       : dense_product<false, Real>(rows, columns);
     steps_.push_back({product, 1, {coupling.dense->read<Real>(), nullptr}, {rows * columns, 0}, in, out});
     flops_per_point_ += 2 * rows * columns;
   }
