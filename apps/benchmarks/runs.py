@@ -24,6 +24,11 @@ class Run:
     memory_mb: float
     worst_invariant: float
 
+    @property
+    def last_rung(self) -> str:
+        """How far the automatic method had to go."""
+        return "MUMPS" if "MUMPS" in self.messages else "stronger" if "moving to" in self.messages else "first rung"
+
 
 def launcher(ranks: int) -> list[str]:
     if ranks == 1:

@@ -10,7 +10,7 @@ def show(label: str, result: Run, cells: int) -> None:
     per_cell = 1e6 * result.seconds_per_step / cells**3
     print(f"{label:34} {result.seconds_per_step:8.4f} s a step {per_cell:6.0f} us a cell "
           f"{result.iterations:6.0f} iterations {result.memory_mb:5.0f} MB {result.total_seconds:6.1f} s in all, "
-          f"invariants {result.worst_invariant:.0e}", flush=True)
+          f"invariants {result.worst_invariant:.0e}, {result.last_rung}", flush=True)
 
 
 def size() -> None:
@@ -37,7 +37,7 @@ def diffusion() -> None:
 def whistler() -> None:
     """A growing Hall term."""
     for hall in (0, 0.25, 0.5, 1, 2, 4, 8, 16):
-        result = run("conservation.toml", [f"physics.hall={hall}", 'solver.method="iterative"', *steps(2, 0.01)])
+        result = run("conservation.toml", [f"physics.hall={hall}", *steps(2, 0.01)])
         courant = re.findall(r"whistler Courant number +(\S+)", result.messages)[0]
         show(f"hall {hall}, Courant number {courant}", result, 9)
 

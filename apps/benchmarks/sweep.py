@@ -32,8 +32,7 @@ def outcome(settings: list[str]) -> tuple[str, float, float]:
         return "failed", 0, 0
     if result.worst_invariant > 1e-12:
         print(f"invariants at {result.worst_invariant:.1e}:", *settings, flush=True)
-    ending = "MUMPS" if "MUMPS" in result.messages else "stronger" if "moving to" in result.messages else "first rung"
-    return ending, result.worst_invariant, result.total_seconds
+    return result.last_rung, result.worst_invariant, result.total_seconds
 
 
 def main() -> int:
