@@ -2,7 +2,8 @@
 
 extern "C" {
 
-/// Open MPI and what it loads keep memory past MPI_Finalize.
+/// Open MPI and what it loads keep memory past MPI_Finalize. Exodus 6.02 returns from two functions without
+/// freeing its status array: one when it only defines sets, the other when a write fails.
 const char* __lsan_default_suppressions() {
   return "leak:libmpi.so\n"
          "leak:libopen-pal.so\n"
@@ -11,7 +12,9 @@ const char* __lsan_default_suppressions() {
          "leak:libhwloc.so\n"
          "leak:libevent\n"
          "leak:/mca_\n"
-         "leak:vasprintf\n";
+         "leak:vasprintf\n"
+         "leak:ex_put_concat_sets\n"
+         "leak:ex_put_concat_elem_block\n";
 }
 
 const char* __lsan_default_options() { return "print_suppressions=0"; }
