@@ -6,97 +6,17 @@
 // not applied in turn as in MueLu's RefMaxwell: above degree 1 that takes no more iterations, since
 // the sub-grid is only a model of the true operator, and it needs no product with A, which is most of the
 // cost.
-#include <cartan/operators/solve/detail/backends.hpp>
-
 #include <cmath>
 #include <utility>
 
-#include <cartan/mesh/detail/vectors.hpp>
-
-#include "backend_sliced.hpp"
-#include "backend_sub_grid.hpp"
+#include "backend_auxiliary.hpp"
 
 namespace cartan::detail {
 namespace {
 
-using Entries = std::vector<SparseMatrix::Entry>;
-
 constexpr double jacobi_weight = 0.5;
 /// Raises the diagonal for the potentials. That fixes the constant, which has no gradient, if no side does.
 constexpr double potential_shift = 1e-9;
-
-std::vector<bool> free_coefficients(const AnySpace& space) {
-  std::vector<bool> is_free(space.discretization->numbering(space.k).local, true);
-  for (const int i : *space.constrained) is_free[i] = false;
-  return is_free;
-}
-
-/// An edge of the sub-grid.
-struct Edge {
-  std::int64_t id = 0;
-  bool is_free = true;
-  std::array<int, 2> ends = {};  ///< Local nodes, from tail to head.
-  Vector span = {};              ///< From tail to head, in space.
-  double lumped_mass = 0;
-  double diagonal = 0;  ///< Of A = M + stiffness d^T M d.
-};
-
-std::vector<Edge> owned_edges(const AnySpace& space, double stiffness) {
-  const Numbering& numbering = space.discretization->numbering(1);
-  std::vector<Edge> edges(numbering.local);
-  std::vector<double> lumped_mass(numbering.local);
-  std::vector<double> diagonal(numbering.local);
-  for_each_sub_element(*space.discretization, [&](const SubElement& element) {
-    for (int i = 0; i < 12; ++i) {
-      const int index = element.edges[i];
-      auto [tail, head] = SubElement::ends(i);
-      if (element.reversed[i]) std::swap(tail, head);
-      edges[index].ends = {element.nodes[tail], element.nodes[head]};
-      for (int c = 0; c < 3; ++c) edges[index].span[c] = element.corners[head][c] - element.corners[tail][c];
-      lumped_mass[index] += element.lumped_mass(i);
-      diagonal[index] += element.diagonal(i, stiffness);
-    }
-  });
-  numbering.halo.sum_into_owners(lumped_mass.data());
-  numbering.halo.sum_into_owners(diagonal.data());
-
-  const std::vector<bool> is_free = free_coefficients(space);
-  edges.resize(numbering.owned);
-  for (int i = 0; i < numbering.owned; ++i) {
-    edges[i].id = numbering.global[i];
-    edges[i].is_free = is_free[i];
-    edges[i].lumped_mass = lumped_mass[i];
-    edges[i].diagonal = diagonal[i];
-  }
-  return edges;
-}
-
-/// T B T^T, where T takes a nodal space of `size` owned entries to the edges, and B acts on that space.
-class AuxiliarySpace {
- public:
-  AuxiliarySpace(MPI_Comm comm, std::size_t edges, int size, Entries transfer, LinearMap<float> inverse)
-      : inverse_(std::move(inverse)), to_edges_(summed_rows(comm, static_cast<int>(edges), size, transfer)) {
-    for (auto& entry : transfer) std::swap(entry.row, entry.column);
-    from_edges_ = SlicedMatrix(summed_rows(comm, size, static_cast<int>(edges), std::move(transfer)));
-    on_edges_.resize(from_edges_.columns());
-    b_.resize(size);
-    x_.resize(to_edges_.columns());
-  }
-
-  /// x += T B T^T b.
-  void add(const float* b, float* x) {
-    std::copy_n(b, to_edges_.rows(), on_edges_.begin());
-    from_edges_.multiply(on_edges_.data(), [y = b_.data()](int row, float sum) { y[row] = sum; });
-    inverse_(b_.data(), x_.data());
-    to_edges_.multiply(x_.data(), [x](int row, float sum) { x[row] += sum; });
-  }
-
- private:
-  LinearMap<float> inverse_;
-  SlicedMatrix to_edges_;
-  SlicedMatrix from_edges_;
-  std::vector<float> on_edges_, b_, x_;
-};
 
 /// The potentials that vanish where the tangential trace does.
 AuxiliarySpace gradients(const AnySpace& space, const std::vector<Edge>& edges) {
@@ -140,21 +60,17 @@ AuxiliarySpace gradients(const AnySpace& space, const std::vector<Edge>& edges) 
 AuxiliarySpace vector_fields(const Discretization& discretization, const std::vector<Edge>& edges,
                              double stiffness) {
   const Numbering& nodes = discretization.numbering(0);
-  Entries entries;
+  Entries entries = vector_laplacian(nodes, edges, stiffness);
   Entries reduction;
   for (const Edge& edge : edges) {
-    const Vector& span = edge.span;
-    // lumped_mass |span|^2, summed over both ends of all edges, is about six times the volume.
-    const double mass = edge.lumped_mass * dot(span, span) / 6;
-    const double link = stiffness * edge.lumped_mass;
-    for (int i = 0; i < 2; ++i) {
+    for (const int node : edge.ends) {
       for (int c = 0; c < 3; ++c) {
-        const std::int64_t here = 3 * nodes.global[edge.ends[i]] + c;
-        const std::int64_t there = 3 * nodes.global[edge.ends[1 - i]] + c;
-        const double penalty = edge.is_free ? 0 : edge.diagonal * span[c] * span[c];
-        entries.push_back({here, here, mass + link + penalty});
-        entries.push_back({here, there, -link});
-        if (edge.is_free) reduction.push_back({edge.id, here, span[c] / 2});
+        const std::int64_t here = 3 * nodes.global[node] + c;
+        if (edge.is_free) {
+          reduction.push_back({edge.id, here, edge.span[c] / 2});
+        } else {
+          entries.push_back({here, here, edge.diagonal * edge.span[c] * edge.span[c]});
+        }
       }
     }
   }
@@ -171,14 +87,10 @@ LinearMap<float> curl_curl_multigrid(const AnySpace& space, double stiffness) {
   jacobi.reserve(edges.size());
   for (const Edge& edge : edges)
     jacobi.push_back(edge.is_free ? static_cast<float>(jacobi_weight / edge.diagonal) : 0);
-  const auto spaces = std::make_shared<std::vector<AuxiliarySpace>>();
-  spaces->push_back(gradients(space, edges));
-  spaces->push_back(vector_fields(*space.discretization, edges, stiffness));
-
-  return [jacobi = std::move(jacobi), spaces](const float* b, float* x) {
-    for (std::size_t i = 0; i < jacobi.size(); ++i) x[i] = jacobi[i] > 0 ? jacobi[i] * b[i] : 0;
-    for (AuxiliarySpace& auxiliary : *spaces) auxiliary.add(b, x);
-  };
+  std::vector<AuxiliarySpace> spaces;
+  spaces.push_back(gradients(space, edges));
+  spaces.push_back(vector_fields(*space.discretization, edges, stiffness));
+  return sum_of(std::move(jacobi), std::move(spaces));
 }
 
 }  // namespace cartan::detail

@@ -107,6 +107,7 @@ void for_each_sub_element(const Discretization& discretization,
   const LocalCells& cells = discretization.mesh().local();
   const Numbering& nodes = discretization.numbering(0);
   const Numbering& edges = discretization.numbering(1);
+  const Numbering& faces = discretization.numbering(2);
   const std::vector<double> ticks = lobatto_rule(degree + 1).points;
   std::vector<double> middles(degree);
   for (int i = 0; i < degree; ++i) middles[i] = (ticks[i] + ticks[i + 1]) / 2;
@@ -130,6 +131,11 @@ void for_each_sub_element(const Discretization& discretization,
         const std::size_t n = cell * edges.per_cell + index_in_cell(1, degree, origin, i);
         element.edges[i] = edges.index[n];
         element.reversed[i] = edges.sign[n] < 0;
+      }
+      for (int i = 0; i < 6; ++i) {
+        const std::size_t n = cell * faces.per_cell + index_in_cell(2, degree, origin, i);
+        element.faces[i] = faces.index[n];
+        element.face_reversed[i] = faces.sign[n] < 0;
       }
       Vector widths;
       for (int axis = 0; axis < 3; ++axis) widths[axis] = ticks[origin[axis] + 1] - ticks[origin[axis]];

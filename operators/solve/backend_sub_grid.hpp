@@ -15,6 +15,8 @@ struct SubElement {
   std::array<int, 8> nodes;       ///< Local coefficients of the 0-forms.
   std::array<int, 12> edges;      ///< Local coefficients of the 1-forms, four along each axis.
   std::array<bool, 12> reversed;  ///< Whether the coefficient runs against the axis.
+  std::array<int, 6> faces;       ///< Local coefficients of the 2-forms, two across each axis.
+  std::array<bool, 6> face_reversed;
   std::array<Vector, 8> corners;
   SquareMatrix<3> metric;  ///< J^T J, for the map J from the unit cube.
   SquareMatrix<3> inverse_metric;

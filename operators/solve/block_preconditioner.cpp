@@ -53,46 +53,84 @@ bool BlockPreconditioner::suits(const std::vector<Role>& roles) {
                       [](const Role& role) { return role.kind == Role::Kind::other; });
 }
 
-Action BlockPreconditioner::multigrid_of(int unknown, const FloatingConstants& floating) {
+bool BlockPreconditioner::is_stiff(int unknown) const {
   const Role& role = (*roles_)[unknown];
-  const AnySpace& space = layout_->space(unknown);
+  const double typical = layout_->discretization().cached<Stiffness>().typical;
+  return role.mass == 0 ||
+         (layout_->space(unknown).k < 2 && typical * role.stiffness / role.mass > multigrid_threshold);
+}
+
+Action BlockPreconditioner::kept_multigrid(int unknown, double ratio, double factor,
+                                           const std::function<LinearMap<float>()>& make) {
   Kept& kept = kept_[unknown];
-  const double ratio = role.mass / role.stiffness;
   if (!kept.multigrid || std::abs(ratio - kept.multigrid_ratio) > 0.25 * ratio) {
-    kept.multigrid =
-        space.k == 0 ? scalar_multigrid(space, ratio, floating) : curl_curl_multigrid(space, 1 / ratio);
+    kept.multigrid = make();
     kept.multigrid_ratio = ratio;
   }
-  const auto factor = static_cast<float>(space.k == 0 ? 1 / role.stiffness : 1 / role.mass);
   return [&kept, factor, owned = layout_->numbering(unknown).owned,
           size = layout_->size(Range::only(unknown))](float* x, float* y) {
     kept.multigrid(x, y);
     std::fill(y + owned, y + size, 0.0F);
-    combine(size, 0.0F, y, factor, y);
+    combine(size, 0.0F, y, static_cast<float>(factor), y);
   };
+}
+
+Action BlockPreconditioner::multigrid_of(int unknown, const FloatingConstants& floating) {
+  const Role& role = (*roles_)[unknown];
+  const AnySpace& space = layout_->space(unknown);
+  const double ratio = role.mass / role.stiffness;
+  return kept_multigrid(unknown, ratio, space.k == 0 ? 1 / role.stiffness : 1 / role.mass, [&] {
+    return space.k == 0 ? scalar_multigrid(space, ratio, floating) : curl_curl_multigrid(space, 1 / ratio);
+  });
+}
+
+Projection& BlockPreconditioner::projection_of(int multiplier, const FloatingConstants& floating) {
+  std::optional<Projection>& projection = kept_[multiplier].projection;
+  if (!projection || (*roles_)[(*roles_)[multiplier].partner].kind == Role::Kind::varying)
+    projection.emplace(*layout_, *roles_, multiplier, floating);
+  return *projection;
 }
 
 Action BlockPreconditioner::inverse_of(int unknown, const FloatingConstants& floating) {
   const Role& role = (*roles_)[unknown];
   if (role.kind == Role::Kind::multiplier) {
-    std::optional<Projection>& projection = kept_[unknown].projection;
-    if (!projection || (*roles_)[role.partner].kind == Role::Kind::varying)
-      projection.emplace(*layout_, *roles_, unknown, floating);
+    projection_of(unknown, floating);
     return {};
   }
   if (role.kind == Role::Kind::varying) return jacobi(*layout_, unknown, role.diagonal);
 
-  const Discretization& discretization = layout_->discretization();
-  const int k = layout_->space(unknown).k;
-  const double typical = discretization.cached<Stiffness>().typical;
-  if (role.mass == 0 || (k < 2 && typical * role.stiffness / role.mass > multigrid_threshold))
-    return multigrid_of(unknown, floating);
-  return [&inverse = mass_inverse(discretization, k), factor = static_cast<float>(1 / role.mass)](
-             float* x, float* y) { inverse.apply(factor, x, y); };
+  if (is_stiff(unknown)) return multigrid_of(unknown, floating);
+  return [&inverse = mass_inverse(layout_->discretization(), layout_->space(unknown).k),
+          factor = static_cast<float>(1 / role.mass)](float* x, float* y) { inverse.apply(factor, x, y); };
+}
+
+BlockPreconditioner::Group BlockPreconditioner::plain_group(Range range,
+                                                            const std::vector<FloatingConstants>& floating) {
+  const auto not_in_sweep = [&](int row, int column) {
+    return column >= row || !follows_final_values(range, row);
+  };
+  Group group{range, {*system_, range, range, not_in_sweep}, {*system_, range, {0, range.first}}, {}, {}, {}};
+  for (int i = range.first; i < range.last; ++i) {
+    group.from_earlier_unknowns.emplace_back(*system_, Range::only(i), Range{range.first, i});
+    group.inverses.push_back(inverse_of(i, floating[i]));
+  }
+  return group;
+}
+
+BlockPreconditioner::Group BlockPreconditioner::stokes_group(Range range, StokesSweep::Unknowns flow,
+                                                             const FloatingConstants& floating) {
+  const std::vector<Role>& roles = *roles_;
+  const double ratio = roles[flow.w].mass / roles[flow.w].stiffness;
+  Action laplacian = kept_multigrid(flow.u, ratio, 1 / roles[flow.u].mass, [&] {
+    return flux_laplace_multigrid(layout_->space(flow.u), layout_->space(flow.w), 1 / ratio);
+  });
+  const StokesSweep stokes(*system_, roles, flow, projection_of(flow.p, floating), std::move(laplacian));
+  return {range, {*system_, range, range}, {*system_, range, {0, range.first}}, {}, {}, stokes};
 }
 
 void BlockPreconditioner::update(const std::vector<Role>& roles,
-                                 const std::vector<FloatingConstants>& floating, const double* weights) {
+                                 const std::vector<FloatingConstants>& floating, const double* weights,
+                                 bool allow_stokes) {
   roles_ = &roles;
   for_each_index("cartan::narrow_weights", layout_->size(), [&](int n) {
     weights_(n) = static_cast<float>(weights[n]);
@@ -100,15 +138,9 @@ void BlockPreconditioner::update(const std::vector<Role>& roles,
   });
   groups_.clear();
   for (const Range range : ranges_) {
-    const auto not_in_sweep = [&](int row, int column) {
-      return column >= row || !follows_final_values(range, row);
-    };
-    Group group{range, {*system_, range, range, not_in_sweep}, {*system_, range, {0, range.first}}, {}, {}};
-    for (int i = range.first; i < range.last; ++i) {
-      group.from_earlier_unknowns.emplace_back(*system_, Range::only(i), Range{range.first, i});
-      group.inverses.push_back(inverse_of(i, floating[i]));
-    }
-    groups_.push_back(std::move(group));
+    const auto flow = allow_stokes ? StokesSweep::find(*layout_, roles, range) : std::nullopt;
+    groups_.push_back(flow && is_stiff(flow->w) ? stokes_group(range, *flow, floating[flow->p])
+                                                : plain_group(range, floating));
   }
 }
 
@@ -119,6 +151,10 @@ bool BlockPreconditioner::follows_final_values(Range group, int unknown) const {
 }
 
 void BlockPreconditioner::sweep(const Group& group, float* r, float* x, float* product) {
+  if (group.stokes) {
+    group.stokes->apply(r, x, unknown_rows_.data());
+    return fill(layout_->size(group.unknowns), 0.0F, product);
+  }
   const int first = group.unknowns.first;
   for (int i = first; i < group.unknowns.last; ++i) {
     const int offset = layout_->size({first, i});

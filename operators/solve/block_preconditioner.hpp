@@ -5,6 +5,7 @@
 
 #include "../src/block_operator.hpp"
 #include "projection.hpp"
+#include "stokes_sweep.hpp"
 
 namespace cartan::detail {
 
@@ -12,7 +13,7 @@ namespace cartan::detail {
 ///
 /// It solves for the groups in turn (block Gauss-Seidel), each by an inner GMRES. Within a group the
 /// preconditioner is block triangular: each unknown comes from its own rows, by the inverse that suits its
-/// Role.
+/// Role. A group of viscous flow may use a StokesSweep instead.
 class BlockPreconditioner {
  public:
   BlockPreconditioner(const LinearSystem& system, std::vector<Range> groups);
@@ -21,7 +22,7 @@ class BlockPreconditioner {
 
   /// Follows the system's current equation. The arguments must outlive the next calls. Collective.
   void update(const std::vector<Role>& roles, const std::vector<FloatingConstants>& floating,
-              const double* weights);
+              const double* weights, bool allow_stokes);
 
   /// Sets x to cut the residual r, of weighted norm `norm`, by about `reduction`. Collective.
   void apply(const double* r, double norm, double reduction, double* x, int restart, Budget& budget);
@@ -41,11 +42,20 @@ class BlockPreconditioner {
     BlockOperator<float> rest;
     BlockOperator<float> from_earlier_groups;
     std::vector<BlockOperator<float>> from_earlier_unknowns;
-    std::vector<Action> inverses;  ///< Empty for a multiplier.
+    std::vector<Action> inverses;       ///< Empty for a multiplier.
+    std::optional<StokesSweep> stokes;  ///< Takes the place of the last two.
   };
 
   Action inverse_of(int unknown, const FloatingConstants& floating);
+  /// Makes it, or renews it where the coefficients vary.
+  Projection& projection_of(int multiplier, const FloatingConstants& floating);
+  bool is_stiff(int unknown) const;
+  /// The unknown's multigrid times `factor`. `make` renews it when `ratio` has changed much.
+  Action kept_multigrid(int unknown, double ratio, double factor,
+                        const std::function<LinearMap<float>()>& make);
   Action multigrid_of(int unknown, const FloatingConstants& floating);
+  Group plain_group(Range range, const std::vector<FloatingConstants>& floating);
+  Group stokes_group(Range range, StokesSweep::Unknowns flow, const FloatingConstants& floating);
   /// Whether the unknowns before this one are final when the sweep reaches it.
   bool follows_final_values(Range group, int unknown) const;
   /// x = the preconditioner times r. It leaves in `product` the part of A x that Group::rest lacks.

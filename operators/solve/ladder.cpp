@@ -149,7 +149,12 @@ bool Ladder::try_rung(const Analysis& analysis, Iterate& iterate, double target,
 
 int Ladder::solve(const Analysis& analysis, Iterate& iterate, double right_hand_side_norm) {
   const bool blocks_suit = BlockPreconditioner::suits(analysis.roles);
-  if (blocks_suit) blocks_.update(analysis.roles, analysis.floating, analysis.weights);
+  // The Stokes sweep fails on nearly folded cells, where the plain one only slows down.
+  const auto update_blocks = [&] {
+    if (blocks_suit)
+      blocks_.update(analysis.roles, analysis.floating, analysis.weights, rung_ == Rung::blocks);
+  };
+  update_blocks();
   // What a prediction leaves is smooth, and so enters the invariants in full, unlike what iterations leave.
   const double tolerated = options_.tolerance * right_hand_side_norm;
   const double target = std::clamp(iterate.norm() / 1000, tolerated / 10, tolerated);
@@ -162,6 +167,7 @@ int Ladder::solve(const Analysis& analysis, Iterate& iterate, double right_hand_
       if (failed != nullptr) {
         report(system_->layout().comm(),
                text("note: ", name_, ": ", failed, " did not finish it; moving to ", rung_name));
+        update_blocks();
       }
       Budget budget{0, iteration_limit(rung_)};
       const bool converged = try_rung(analysis, iterate, target, budget) || iterate.norm() <= tolerated;

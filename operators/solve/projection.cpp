@@ -56,7 +56,7 @@ void Projection::make_flux(float* potential) {
   multiply(static_cast<int>(flux_.size()), 1.0F, flux_factor_.data(), flux_.data(), flux_.data());
 }
 
-void Projection::apply(const std::vector<Role>& roles, float* rows, float* u, float* p) {
+void Projection::find_multiplier(const std::vector<Role>& roles, float* rows, float* p) {
   const Role& role = roles[multiplier_];
   const int size = static_cast<int>(source_.size());
   const auto source_factor = static_cast<float>(1 / role.in_own_rows);
@@ -72,6 +72,10 @@ void Projection::apply(const std::vector<Role>& roles, float* rows, float* u, fl
     layout_->zero_constrained(multiplier_, potential_.data());
     convert(size, pressure_factor, potential_.data(), p);
   }
+}
+
+void Projection::apply(const std::vector<Role>& roles, float* rows, float* u, float* p) {
+  find_multiplier(roles, rows, p);
   make_flux(potential_.data());
   combine(static_cast<int>(flux_.size()), 1.0F, flux_.data(), 1.0F, u);
 }

@@ -11,12 +11,14 @@ namespace cartan::detail {
 /// M d D^-1 d^T M for a 3-form, and d^T D d for a 0-form.
 class Projection {
  public:
-  /// Collective, like the other two.
+  /// Collective, like the rest.
   Projection(const Layout& layout, const std::vector<Role>& roles, int multiplier,
              const FloatingConstants& floating);
 
   /// Given what u leaves of the multiplier's rows, sets p and corrects u to meet them. It spoils `rows`.
   void apply(const std::vector<Role>& roles, float* rows, float* u, float* p);
+  /// Sets p alone.
+  void find_multiplier(const std::vector<Role>& roles, float* rows, float* p);
   /// For a 3-form: corrects u so that this small residual of the multiplier's rows falls to round-off.
   void polish(const std::vector<Role>& roles, const double* rows, double* u, InnerGmres& gmres,
               Budget& budget);

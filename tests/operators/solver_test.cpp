@@ -46,6 +46,30 @@ Solution solve_whistler(const DeRham& complex, double stiffness, double hall, co
   return solution;
 }
 
+/// A long step of Stokes flow in a box with no-slip walls, one slip wall and one opening, for a random
+/// solution.
+int stokes_iterations(int cells, int degree, bool pressure_last) {
+  const DeRham complex(test::curved_cube(cells), degree);
+  const Mesh& mesh = complex.mesh();
+  const auto [u, v] =
+      trial_and_test(complex.forms<2>().with_zero_trace(mesh.boundary() - mesh.boundary({"xmax"})));
+  const auto [w, z] = trial_and_test(complex.forms<1>().with_zero_trace(mesh.boundary({"zmin"})));
+  const auto [p, q] = trial_and_test(complex.forms<3>());
+  const Cochain<2> exact_u = test::random_cochain(complex.forms<2>(), 1);
+  const Cochain<1> exact_w = test::random_cochain(complex.forms<1>(), 2);
+  const Cochain<3> exact_p = test::random_cochain(complex.forms<3>(), 3);
+  const Integral equation = inner(u - exact_u + 0.5 * d(w - exact_w), v) - inner(p - exact_p, d(v)) +
+                            inner(d(u - exact_u), q) + inner(w - exact_w, z) - inner(u - exact_u, d(z));
+  Solver solver =
+      pressure_last ? Solver({u, w, p}, by(Method::iterative)) : Solver({u, p, w}, by(Method::iterative));
+  const Solution solution = solver.solve(equation, {{u, exact_u}, {w, exact_w}});
+  BOOST_TEST(distance(solution[u], exact_u) < 1e-8);
+  BOOST_TEST(distance(solution[w], exact_w) < 1e-8);
+  BOOST_TEST(distance(solution[p], exact_p) < 1e-8);
+  BOOST_TEST_MESSAGE(cells << " cells, degree " << degree << ": " << solution.iterations());
+  return solution.iterations();
+}
+
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(solver)
@@ -107,6 +131,11 @@ BOOST_AUTO_TEST_CASE(multigrid_keeps_the_iterations_nearly_flat) {
     };
     BOOST_TEST(iterations(16) < 1.4 * iterations(8));
   }
+}
+
+BOOST_AUTO_TEST_CASE(no_slip_walls_keep_the_iterations_nearly_flat) {
+  BOOST_TEST(stokes_iterations(16, 1, false) < 1.4 * stokes_iterations(8, 1, false));
+  BOOST_TEST(stokes_iterations(8, 2, true) < 1.4 * stokes_iterations(4, 2, true));
 }
 
 BOOST_AUTO_TEST_CASE(automatic_method_finishes_what_iteration_cannot) {

@@ -39,6 +39,10 @@ LinearMap<float> laplace_multigrid(const SparseMatrix& matrix);
 /// It is symmetric and positive definite on the others. It weakens as cells get flat or long.
 LinearMap<float> curl_curl_multigrid(const AnySpace& space, double stiffness);
 
+/// The same for M + stiffness (M d M^-1 d^T M + d^T M d) on the 2-forms of `fluxes`, whose weak curl lies in
+/// `curls`.
+LinearMap<float> flux_laplace_multigrid(const AnySpace& fluxes, const AnySpace& curls, double stiffness);
+
 /// Ifpack2's additive Schwarz method with one layer of overlap and ILU(fill), on the owned entries.
 LinearMap<double> incomplete_factors(const SparseMatrix& matrix, int fill = 1);
 
