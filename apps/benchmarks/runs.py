@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "apps/hall_mhd/cases"
 BINARIES = Path(os.environ.get("CARTAN_BIN", ROOT / "build/bin"))
 INVARIANTS = ("energy_residual", "div_u", "div_B", "div_j")
+NO_SLIP = 'sides=["xmin","xmax","ymin","ymax","zmin","zmax"],velocity=[0,0,0]'
+WALLS = {"open": "[]", "no-slip": f"[{{{NO_SLIP}}}]", "conducting": f"[{{{NO_SLIP},tangential_E=[0,0,0]}}]"}
 
 
 @dataclass

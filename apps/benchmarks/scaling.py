@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from runs import BINARIES, Run, cube, run, steps
+from runs import BINARIES, WALLS, Run, cube, run, steps
 
 
 def show(label: str, result: Run, cells: int) -> None:
@@ -30,8 +30,9 @@ def paper() -> None:
 def diffusion() -> None:
     """Refinement at a fixed step, where viscosity and resistivity lead."""
     stiff = ["physics.hall=0", "physics.reynolds=1", "physics.magnetic_reynolds=1", *steps(2, 0.1)]
-    for cells in (4, 8, 16):
-        show(f"{cells}^3, diffusion", run("conservation.toml", [cube(cells), *stiff]), cells)
+    for name, wall in WALLS.items():
+        for cells in (4, 8, 16, 24):
+            show(f"{cells}^3, {name} walls", run("swirl.toml", [cube(cells), f"boundary={wall}", *stiff]), cells)
 
 
 def whistler() -> None:

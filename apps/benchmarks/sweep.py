@@ -8,12 +8,10 @@ import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-from runs import cube, run, steps
+from runs import WALLS, cube, run, steps
 
 CELLS_BY_DEGREE = {1: 5, 2: 3, 3: 2, 4: 2}
 REYNOLDS = ("1", "100", "1e4", "inf")
-NO_SLIP = 'sides=["xmin","xmax","ymin","ymax","zmin","zmax"],velocity=[0,0,0]'
-WALLS = {"open": "[]", "no-slip": f"[{{{NO_SLIP}}}]", "conducting": f"[{{{NO_SLIP},tangential_E=[0,0,0]}}]"}
 
 
 def grid(walls: list[str]) -> list[list[str]]:
