@@ -80,14 +80,14 @@ void print_gmres(int size) {
   for (int n = 0; n < size; ++n) diagonal(n) = 1 + static_cast<float>(n % 97);
   const Action scale = [&](float* in, float* out) { multiply(size, 1.0F, diagonal.data(), in, out); };
   InnerGmres gmres(MPI_COMM_SELF);
-  // Each iteration reads the basis twice, and about ten more arrays.
-  const double passes = cycle * (cycle + 1 + 10);
-  print_rates<float>("GMRES cycle of 8, single", cycle * size,
-                     {2.0 * size * cycle * (cycle + 4), sizeof(float) * passes * size}, [&] {
-                       Budget budget{0, cycle};
-                       gmres.solve({size, scale, scale, unit.data(), unit.data()}, unit.data(), x.data(),
-                                   1e-9, cycle, budget);
-                     });
+  // Each iteration reads the basis twice, and about six more arrays.
+  const double passes = cycle * (cycle + 1 + 6);
+  print_rates<float>(
+      "GMRES cycle of 8, single", cycle * size,
+      {2.0 * size * cycle * (cycle + 4), sizeof(float) * passes * size}, [&] {
+        Budget budget{0, cycle};
+        gmres.solve({size, scale, scale, unit.data()}, unit.data(), x.data(), 1e-9, cycle, budget);
+      });
 }
 
 void benchmark(int cells, int degree) {

@@ -159,8 +159,7 @@ void compare_gmres() {
   const double tolerance = reduction * weighted_norm(layout.comm(), size, ones.data(), b.data());
   const Cost ours = least_cost([&] {
     Budget budget{0, 1000};
-    gmres.solve({size, product, precondition, ones.data(), ones.data()}, b.data(), x.data(), tolerance, 32,
-                budget);
+    gmres.solve({size, product, precondition, ones.data()}, b.data(), x.data(), tolerance, 32, budget);
     return budget.used;
   });
 

@@ -37,20 +37,45 @@ struct AllRows {
   std::array<IncidenceRows, 3> from_degree;
 };
 
+std::vector<int> find_runs(const IncidenceRows& rows) {
+  const std::size_t width = rows.width;
+  std::vector<int> starts;
+  for (std::size_t first = 0; first < rows.column.size(); first += width) {
+    bool continues = first > 0;
+    for (std::size_t n = first; continues && n < first + width; ++n)
+      continues = rows.column[n] == rows.column[n - width] + 1 && rows.sign[n] == rows.sign[n - width];
+    if (!continues) starts.push_back(static_cast<int>(first / width));
+  }
+  starts.push_back(static_cast<int>(rows.column.size() / width));
+  return starts;
+}
+
 /// Opposite sides are subtracted first, so that they cancel exactly where they are periodic images.
 template <int width>
-void multiply(const IncidenceRows& rows, int count, const double* x, double* y) {
+void multiply(const IncidenceRows& rows, const double* x, double* y) {
+  const int* const starts = rows.run_starts.data();
   const int* const column = rows.column.data();
   const std::int8_t* const sign = rows.sign.data();
-  Kokkos::parallel_for("cartan::d", Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>(0, count),
-                       [=](std::size_t row) {
-                         double sum = 0;
-                         for (std::size_t j = 0; j < width; j += 2) {
-                           const std::size_t n = row * width + j;
-                           sum += sign[n] * x[column[n]] + sign[n + 1] * x[column[n + 1]];
-                         }
-                         y[row] = sum;
-                       });
+  const Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace> runs(0, rows.run_starts.size() - 1);
+  Kokkos::parallel_for("cartan::d", runs, [=](std::size_t run) {
+    const std::size_t first = starts[run];
+    const int length = starts[run + 1] - starts[run];
+    std::array<const double*, width> in;
+    std::array<double, width> factor;
+    for (int j = 0; j < width; ++j) {
+      in[j] = x + column[first * width + j];
+      factor[j] = sign[first * width + j];
+    }
+    const auto row = [&](int i) {
+      double sum = 0;
+      for (int j = 0; j < width; j += 2) sum += factor[j] * in[j][i] + factor[j + 1] * in[j + 1][i];
+      return sum;
+    };
+    y[first] = row(0);
+    if (length == 1) return;
+#pragma GCC ivdep
+    for (int i = 1; i < length; ++i) y[first + i] = row(i);
+  });
 }
 
 }  // namespace
@@ -58,7 +83,10 @@ void multiply(const IncidenceRows& rows, int count, const double* x, double* y) 
 const IncidenceRows& incidence_rows(const Discretization& discretization, int k) {
   if (k < 0 || k > 2) throw Error("d takes a form of degree 0, 1 or 2");
   IncidenceRows& rows = discretization.cached<AllRows>().from_degree[k];
-  if (rows.width == 0) rows = make_rows(discretization, k);
+  if (rows.width == 0) {
+    rows = make_rows(discretization, k);
+    rows.run_starts = find_runs(rows);
+  }
   return rows;
 }
 
@@ -69,7 +97,7 @@ AnyCochain apply_incidence(const AnyCochain& cochain) {
   const Numbering& numbering = cochain.discretization()->numbering(k + 1);
   AnyCochain result(cochain.discretization(), k + 1);
   double* const values = result.mutable_values();
-  kernels[k](rows, numbering.owned, cochain.values(), values);
+  kernels[k](rows, cochain.values(), values);
   numbering.halo.fill_ghosts(values);
   return result;
 }

@@ -18,8 +18,8 @@ namespace cartan::detail {
 namespace {
 
 constexpr int orientations = 8;
-/// The most lanes that a vector register has.
-constexpr std::size_t interleaved_cells = 16;
+/// A multiple of the lanes of any vector register. Few packs straddle two such runs, and one fits in a cache.
+constexpr std::size_t interleaved_cells = 64;
 
 /// The number of k-cells of one component inside a place.
 int count_inside(int place, int k, const Degrees& degrees, int component) {
@@ -150,7 +150,8 @@ std::vector<int> number_entities(MPI_Comm comm, const EntityTable& table, int k,
 
 /// Renumbers the owned coefficients for kernels that take one coefficient of many cells at once. Each goes
 /// with the cell in which it comes first. In a box every cell then brings those on its low sides, so that
-/// they are consecutive from cell to cell.
+/// they are consecutive from cell to cell. Those that a whole run of cells brings come first, and so are
+/// aligned.
 void interleave_cells(MPI_Comm comm, Numbering& numbering) {
   const std::size_t per_cell = numbering.per_cell;
   const std::size_t run = interleaved_cells * per_cell;
@@ -159,11 +160,19 @@ void interleave_cells(MPI_Comm comm, Numbering& numbering) {
   for (std::size_t n = 0; n < numbering.index.size(); ++n)
     first_place[numbering.index[n]] = std::min(first_place[numbering.index[n]], n % per_cell);
   int next = 0;
-  for (std::size_t start = 0; start < numbering.index.size(); start += run) {
-    for (std::size_t i = 0; i < per_cell; ++i) {
-      for (std::size_t n = start + i; n < std::min(start + run, numbering.index.size()); n += per_cell) {
-        const int old = numbering.index[n];
-        if (old < numbering.owned && first_place[old] == i && renumbered[old] < 0) renumbered[old] = next++;
+  std::vector<int> brought;
+  for (const std::size_t least : {interleaved_cells, std::size_t{0}}) {
+    for (std::size_t start = 0; start < numbering.index.size(); start += run) {
+      for (std::size_t i = 0; i < per_cell; ++i) {
+        brought.clear();
+        for (std::size_t n = start + i; n < std::min(start + run, numbering.index.size()); n += per_cell) {
+          const int old = numbering.index[n];
+          if (old < numbering.owned && first_place[old] == i) brought.push_back(old);
+        }
+        if (brought.size() < least) continue;
+        for (const int old : brought) {
+          if (renumbered[old] < 0) renumbered[old] = next++;
+        }
       }
     }
   }

@@ -1,11 +1,10 @@
-#include <algorithm>
-#include <numeric>
 #include <unordered_map>
 
 #include <cartan/mesh/detail/exchange.hpp>
 #include <cartan/mesh/detail/vectors.hpp>
 
 #include "bisection.hpp"
+#include "cell_order.hpp"
 #include "draft.hpp"
 #include "geometry.hpp"
 
@@ -17,30 +16,6 @@ std::vector<Vector> centres_of(const Draft& draft) {
   for (int cell = 0; cell < draft.size(); ++cell)
     centres[cell] = varying_part(draft.mesh.local, centre_of(draft.mesh.local, cell));
   return centres;
-}
-
-/// The order of a k-d tree that splits at powers of two, so that each aligned run of 2^n cells is compact.
-std::vector<int> tree_order(const Draft& draft) {
-  const std::vector<Vector> centres = centres_of(draft);
-  std::vector<int> order(centres.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::size_t run = 1;
-  while (run < order.size()) run *= 2;
-  for (; run > 1; run /= 2) {
-    for (std::size_t start = 0; start + run / 2 < order.size(); start += run) {
-      int* const first = order.data() + start;
-      int* const last = order.data() + std::min(start + run, order.size());
-      Bounds bounds;
-      std::for_each(first, last, [&](int cell) { bounds.include(centres[cell]); });
-      const Vector extent = minus(bounds.upper, bounds.lower);
-      const auto axis = std::max_element(extent.begin(), extent.end()) - extent.begin();
-      std::nth_element(first, first + run / 2, last, [&](int a, int b) {
-        return std::pair(centres[a][axis], draft.loose[a].id) <
-               std::pair(centres[b][axis], draft.loose[b].id);
-      });
-    }
-  }
-  return order;
 }
 
 template <class Value>
@@ -78,7 +53,7 @@ void partition(Draft& draft) {
   draft.loose = exchange.send(draft.loose);
   nodes = exchange.send(nodes, width);
 
-  const std::vector<int> order = tree_order(draft);
+  const std::vector<int> order = cell_order(draft.loose, centres_of(draft));
   draft.loose = reordered(draft.loose, order, 1);
   nodes = reordered(nodes, order, width);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include <cartan/mesh/detail/cells.hpp>
@@ -62,6 +63,20 @@ AxisTables derivative_tables(const Degrees& degrees, int axis, const std::vector
   return tables;
 }
 
+/// Whether a cell's Jacobian is constant and has orthogonal columns, to round-off.
+bool is_brick(const std::vector<MappedPoint>& mapped) {
+  constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
+  for (int axis = 0; axis < 3; ++axis) {
+    const Vector side = tangent(mapped.front(), axis);
+    const Vector next = tangent(mapped.front(), (axis + 1) % 3);
+    if (!(std::abs(dot(side, next)) <= round_off * length(side) * length(next))) return false;
+    for (const MappedPoint& point : mapped) {
+      if (!(length(minus(tangent(point, axis), side)) <= round_off * length(side))) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 Domain::Domain(const Discretization& discretization, std::vector<int> cells, int face)
@@ -97,8 +112,10 @@ Domain::Domain(const Discretization& discretization, std::vector<int> cells, int
   jacobian_ = Array<double>("jacobian", 9 * positions_.size());
   const GridMap map(discretization.mesh().local(), axis_points_);
   std::vector<MappedPoint> mapped;
+  has_bricks_ = !on_faces() && !on_nodes && BrickMass<float>::serves(discretization.degrees());
   for (std::size_t n = 0; n < cells_.size(); ++n) {
     map.map(cells_[n], mapped);
+    has_bricks_ = has_bricks_ && is_brick(mapped);
     for (int p = 0; p < points(); ++p) {
       const std::size_t point = n / width * points() + p;
       if (!(determinant(mapped[p]) > 0) && !on_faces() && !on_nodes) {
@@ -114,11 +131,20 @@ Domain::Domain(const Discretization& discretization, std::vector<int> cells, int
 }
 
 void Domain::geometry(int batch, Pack<double>* out) const {
-  const int n = points();
+  geometry_at(batch, weights_.data(), points(), out);
+}
+
+void Domain::brick_geometry(int batch, Pack<double>* out) const {
+  const double weight = 1;
+  geometry_at(batch, &weight, 1, out);
+}
+
+void Domain::geometry_at(int batch, const double* weights, int count, Pack<double>* out) const {
+  const int n = count;
   Pack<double> used{};
   for (int lane = 0; lane < lanes<double>; ++lane)
     used[lane] = batch * lanes<double> + lane < used_lanes_ ? 1 : 0;
-  const Pack<double>* jacobian = packs(jacobian_.data()) + std::size_t{9} * n * batch;
+  const Pack<double>* jacobian = packs(jacobian_.data()) + std::size_t{9} * points() * batch;
   for (int p = 0; p < n; ++p, jacobian += 9) {
     const auto J = [jacobian](int row, int column) { return jacobian[3 * (row % 3) + column % 3]; };
     std::array<Pack<double>, 9> cofactor;
@@ -144,7 +170,7 @@ void Domain::geometry(int batch, Pack<double>* out) const {
       const Pack<double> outward = (face_ % 2 == 0 ? -1.0 : 1.0) / element;
       for (int i = 0; i < 3; ++i) out[(geometry::normal + i) * n + p] = outward * column[3 * i];
     }
-    out[geometry::measure * n + p] = weights_[p] * used * element;
+    out[geometry::measure * n + p] = weights[p] * used * element;
   }
 }
 
@@ -160,7 +186,7 @@ void Domain::positions(int batch, Pack<double>* out) const {
 template <class Real>
 const Gather<Real>& Domain::gather(int k) const {
   auto& entry = std::get<Tables<Real>>(tables_).gather[k];
-  if (!entry) entry.emplace(discretization_->numbering(k), cells_, used_lanes_);
+  if (!entry) entry.emplace(discretization_->numbering(k), cells_);
   return *entry;
 }
 
@@ -216,6 +242,30 @@ const Array<Real>& Domain::metric(int k) const {
     narrow_batches(metric<double>(k), static_cast<std::size_t>(metric_entries(k)) * points(),
                    entry.emplace());
   }
+  return *entry;
+}
+
+template <class Real>
+const Array<Real>& Domain::brick_metric(int k) const {
+  auto& entry = std::get<Tables<Real>>(tables_).brick_metric[k];
+  if (entry) return *entry;
+  const int components = components_of(k);
+  if constexpr (std::is_same_v<Real, double>) {
+    Pack<double>* out = packs(entry.emplace("brick metric", cells_.size() * components).data());
+    const Pack<double>* at_points = packs(metric<double>(k).data());
+    for (int batch = 0; batch < batches<double>(); ++batch, at_points += points() * metric_entries(k)) {
+      for (int c = 0; c < components; ++c) *out++ = at_points[c] / weights_.front();
+    }
+  } else {
+    narrow_batches(brick_metric<double>(k), components, entry.emplace());
+  }
+  return *entry;
+}
+
+template <class Real>
+const BrickMass<Real>& Domain::brick_mass(int k) const {
+  auto& entry = std::get<Tables<Real>>(tables_).brick_mass[k];
+  if (!entry) entry.emplace(k, discretization_->degrees(), axis_tables_, discretization_->rules());
   return *entry;
 }
 
@@ -280,6 +330,10 @@ template const Transform<float>& Domain::transform(int, int) const;
 template const Transform<double>& Domain::transform(int, int) const;
 template const Array<float>& Domain::metric(int) const;
 template const Array<double>& Domain::metric(int) const;
+template const Array<float>& Domain::brick_metric(int) const;
+template const Array<double>& Domain::brick_metric(int) const;
+template const BrickMass<float>& Domain::brick_mass(int) const;
+template const BrickMass<double>& Domain::brick_mass(int) const;
 
 const Domain& cell_domain(const Discretization& discretization) {
   return *discretization.cached<CellDomain>().domain;

@@ -11,6 +11,7 @@
 #include <cartan/forms/detail/discretization.hpp>
 #include <cartan/forms/field.hpp>
 
+#include "brick_mass.hpp"
 #include "gather.hpp"
 #include "transform.hpp"
 
@@ -50,6 +51,9 @@ class Domain {
   }
 
   void geometry(int batch, Pack<double>* out) const;
+  /// For bricks: the same as if they had one point, of weight 1. It then holds at each of their points.
+  void brick_geometry(int batch, Pack<double>* out) const;
+  const std::vector<double>& weights() const { return weights_; }
   /// [component][point]
   void positions(int batch, Pack<double>* out) const;
 
@@ -65,6 +69,14 @@ class Domain {
   template <class Real>
   const Array<Real>& metric(int k) const;
 
+  /// Whether these are whole cells, all rectangular to round-off, of a degree that BrickMass serves.
+  bool has_bricks() const { return has_bricks_; }
+  /// For those: the diagonal of metric(k) over the quadrature weight, [batch][component].
+  template <class Real>
+  const Array<Real>& brick_metric(int k) const;
+  template <class Real>
+  const BrickMass<Real>& brick_mass(int k) const;
+
   /// A field at the points, [component][batch][point]. The last two times of a pure one are remembered.
   Array<double> sample(const std::shared_ptr<const SamplerFactory>& field, int components, double time) const;
 
@@ -74,6 +86,8 @@ class Domain {
     std::array<std::optional<Gather<Real>>, 4> gather;
     std::array<std::array<std::optional<Transform<Real>>, 4>, 4> transform;  ///< [axis + 1][k]
     std::array<std::optional<Array<Real>>, 4> metric;
+    std::array<std::optional<Array<Real>>, 4> brick_metric;
+    std::array<std::optional<BrickMass<Real>>, 4> brick_mass;
   };
   struct Samples {
     std::weak_ptr<const SamplerFactory> field;
@@ -82,12 +96,14 @@ class Domain {
   };
 
   Domain(const Discretization& discretization, std::vector<int> cells, int face, bool on_nodes);
+  void geometry_at(int batch, const double* weights, int count, Pack<double>* out) const;
   Array<double> make_metric(int k) const;
 
   const Discretization* discretization_;
   std::vector<int> cells_;
   int used_lanes_;
   int face_;
+  bool has_bricks_ = false;
   std::array<std::vector<double>, 3> axis_points_;
   std::array<AxisTables, 3> axis_tables_;
   std::vector<double> weights_;

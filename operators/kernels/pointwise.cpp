@@ -54,6 +54,7 @@ struct Strides {
 Pointwise::Pointwise(const Domain& domain, const AcrossValues* across)
     : domain_(&domain), across_(across), points_(domain.points()) {
   reserve(geometry::size * points_);
+  brick_geometry_ = reserve(geometry::size);
   cochain_scratch_ = reserve(3 * (size_of_cell(0, domain.discretization().degrees()) + points_));
 }
 
@@ -110,10 +111,17 @@ int Pointwise::add_sum(const Node& node) {
   for (const Term& term : node.operands) terms.emplace_back(term.factor, add(*term.node));
   return add_step(entries_of(node),
                   [terms, count = entries_of(node) * points_](int, const Values* work, Values* out) {
-                    for (int i = 0; i < count; ++i) {
-                      Values total{};
-                      for (const auto& [factor, place] : terms) total += factor * work[place + i];
-                      out[i] = total;
+                    const Values* so_far = work + terms.front().second;
+                    double its_factor = terms.front().first;
+                    if (terms.size() == 1) {
+                      for (int i = 0; i < count; ++i) out[i] = its_factor * so_far[i];
+                    }
+                    for (auto term = terms.begin() + 1; term != terms.end(); ++term) {
+                      const auto [factor, place] = *term;
+                      for (int i = 0; i < count; ++i)
+                        out[i] = its_factor * so_far[i] + factor * work[place + i];
+                      so_far = out;
+                      its_factor = 1;
                     }
                   });
 }
@@ -121,6 +129,14 @@ int Pointwise::add_sum(const Node& node) {
 int Pointwise::add_product(const Node& node) {
   const Node& left = *node.operands[0].node;
   const Node& right = *node.operands[1].node;
+  if (node.product == Product::dot) {
+    const auto is_plain = [](const Node& leaf) {
+      return leaf.is_slot() && !leaf.across && leaf.frame_axis < 0;
+    };
+    const int k = node.test ? node.test.k() : node.trial ? node.trial.k() : 0;
+    if (left.known() && is_plain(right)) return add_pulled_back(left, k);
+    if (right.known() && is_plain(left)) return add_pulled_back(right, k);
+  }
   const int a = add(left);
   const int b = add(right);
   const Strides in_a(left, points_);
@@ -147,7 +163,7 @@ void Pointwise::for_each_batch(const char* label, const Step& use) const {
   for_each_index(label, domain_->batches<double>(), [&](int batch) {
     try {
       Values* work = scratch<double>(size_);
-      domain_->geometry(batch, work);
+      fill_geometry(batch, work);
       for (const Step& step : steps_) step(batch, work);
       use(batch, work);
     } catch (...) {

@@ -2,7 +2,9 @@
 
 #include <functional>
 #include <map>
+#include <set>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "domain.hpp"
@@ -25,6 +27,9 @@ class Pointwise {
 
   /// Returns where the work space holds the node's value. The node must outlive this object.
   int add(const Node& node);
+  /// The same for three entries: the triple products of a known vector with the k-forms of the reference
+  /// components y and z, z and x, and x and y. For k = 1 or 2.
+  int add_triple_products(const Node& vector, int k);
   /// Returns the start of `count` packs of the work space for the caller's use.
   int reserve(int count);
   /// Where the work space holds the measure of each point.
@@ -43,7 +48,16 @@ class Pointwise {
     return out;
   }
 
-  // Leaves, in pointwise_leaves.cpp.
+  // Leaves and frames, in pointwise_leaves.cpp.
+  using FrameProduct = void (*)(int points, const Pack<double>* frame, const Pack<double>* in,
+                                Pack<double>* out);
+  /// The product with the push-forward of k-forms or with its transpose, and where that frame lies.
+  std::pair<FrameProduct, int> frame_product(int k, int frame_axis, bool transposed);
+  /// The dot products of a known vector with the k-forms of each reference component.
+  int add_pulled_back(const Node& vector, int k);
+  /// Where so many entries of the geometry lie, from `first` on, for each point.
+  int add_geometry(int first, int entries);
+  void fill_geometry(int batch, Pack<double>* work) const;
   int add_leaf(const Node& node);
   int add_from_across(const Node& node);
   int add_cochain(const Node& node);
@@ -62,6 +76,8 @@ class Pointwise {
   int points_;
   int size_ = 0;
   int cochain_scratch_ = 0;
+  int brick_geometry_ = 0;
+  std::set<int> used_geometry_;  ///< On bricks, the entries that are spread over the points.
   std::vector<Step> steps_;
   std::map<const Node*, int> nodes_;
   std::map<std::tuple<const double*, int, int>, int> cochains_;  ///< With the axis and the frame axis.

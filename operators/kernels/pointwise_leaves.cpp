@@ -10,19 +10,28 @@ namespace {
 
 using Values = Pack<double>;
 
-/// out = matrix * in, at n points, for a square matrix that lies row after row.
-template <int size>
-void push_forward(int n, const Values* __restrict matrix, const Values* __restrict in,
-                  Values* __restrict out) {
-  for (int i = 0; i < size; ++i, matrix += size * n) {
-    for (int p = 0; p < n; ++p) {
-      if constexpr (size == 1) {
-        out[p] = matrix[p] * in[p];
-      } else {
-        out[i * n + p] = matrix[p] * in[p] + matrix[n + p] * in[n + p] + matrix[2 * n + p] * in[2 * n + p];
-      }
+/// out = matrix * in, or with its transpose, at n points. The matrix lies row after row, and has an entry
+/// for each point unless it is constant.
+template <int size, bool constant, bool transposed>
+void multiply_by_frame(int n, const Values* __restrict matrix, const Values* __restrict in,
+                       Values* __restrict out) {
+  for (int p = 0; p < n; ++p) {
+    for (int i = 0; i < size; ++i) {
+      const auto entry = [&](int j) {
+        const int place = transposed ? j * size + i : i * size + j;
+        return constant ? matrix[place] : matrix[place * n + p];
+      };
+      Values sum = entry(0) * in[p];
+      for (int j = 1; j < size; ++j) sum += entry(j) * in[j * n + p];
+      out[i * n + p] = sum;
     }
   }
+}
+
+template <bool constant>
+auto frame_kernel(int components, bool transposed) {
+  if (components == 1) return &multiply_by_frame<1, constant, false>;
+  return transposed ? &multiply_by_frame<3, constant, true> : &multiply_by_frame<3, constant, false>;
 }
 
 /// From the push-forwards and the derivative J' of the Jacobian, those of the push-forwards, laid out alike:
@@ -82,10 +91,11 @@ int Pointwise::add_leaf(const Node& node) {
         for (int i = 0; i < 3 * n; ++i) out[i] = -work[geometry::normal * n + i];
       });
     case Kind::axis_gradient:
-      return add_step(3, [n, axis = node.axis](int, const Values* work, Values* out) {
-        for (int i = 0; i < 3; ++i)
-          std::copy_n(work + (geometry::push_forward[1] + 3 * i + axis) * n, n, out + i * n);
-      });
+      return add_step(3,
+                      [n, axis = node.axis, frame = add_frame(1, -1)](int, const Values* work, Values* out) {
+                        for (int i = 0; i < 3; ++i)
+                          std::copy_n(work + frame + (3 * i + axis) * n, n, out + i * n);
+                      });
     default:
       return add_resolution();
   }
@@ -108,15 +118,15 @@ int Pointwise::add_cochain(const Node& node) {
   if (found != cochains_.end()) return found->second;
 
   const int k = node.cochain->k();
-  const auto fill = [k, values, n = points_, temporary = cochain_scratch_,
-                     frame = add_frame(k, node.frame_axis), gather = &domain_->gather<double>(k),
+  const auto fill = [values, n = points_, temporary = cochain_scratch_,
+                     push = frame_product(k, node.frame_axis, false), gather = &domain_->gather<double>(k),
                      transform = &domain_->transform<double>(k, node.axis)](int batch, Values* work,
                                                                             Values* out) {
     Values* reference = work + temporary;
     Values* coefficients = reference + 3 * n;
     gather->read(batch, values, coefficients);
     transform->evaluate(coefficients, reference);
-    (components_of(k) == 1 ? push_forward<1> : push_forward<3>)(n, work + frame, reference, out);
+    push.first(n, work + push.second, reference, out);
   };
   return cochains_[key] = add_step(components_of(k), fill);
 }
@@ -145,22 +155,23 @@ int Pointwise::add_cellwise(const CellNumbers& numbers) {
 }
 
 int Pointwise::add_resolution() {
-  return add_step(
-      1, [n = points_, degrees = domain_->discretization().degrees()](int, const Values* work, Values* out) {
-        const double factor = 1.0 * degrees.degree() * degrees.degree() / degrees.dimension();
-        std::fill_n(out, n, Values{});
-        for (int entry = 0; entry < 9; ++entry) {
-          if (degrees.invariant(entry % 3)) continue;
-          const Values* inverse_jacobian = work + (geometry::push_forward[1] + entry) * n;
-          for (int p = 0; p < n; ++p) out[p] += factor * inverse_jacobian[p] * inverse_jacobian[p];
-        }
-      });
+  return add_step(1, [n = points_, degrees = domain_->discretization().degrees(), frame = add_frame(1, -1)](
+                         int, const Values* work, Values* out) {
+    const double factor = 1.0 * degrees.degree() * degrees.degree() / degrees.dimension();
+    std::fill_n(out, n, Values{});
+    for (int entry = 0; entry < 9; ++entry) {
+      if (degrees.invariant(entry % 3)) continue;
+      const Values* inverse_jacobian = work + frame + entry * n;
+      for (int p = 0; p < n; ++p) out[p] += factor * inverse_jacobian[p] * inverse_jacobian[p];
+    }
+  });
 }
 
 int Pointwise::add_frame(int k, int axis) {
   const int n = points_;
-  if (axis < 0) return geometry::push_forward[k] * n;
+  if (axis < 0) return add_geometry(geometry::push_forward[k], components_of(k) * components_of(k));
   if (frame_derivatives_.count(axis) == 0) {
+    add_geometry(0, geometry::measure);
     const auto fill = [n, change = packs(domain_->jacobian_derivative(axis).data())](int batch, Values* work,
                                                                                      Values* out) {
       differentiate_frames(n, work, change + std::size_t{9} * n * batch, out);
@@ -168,6 +179,44 @@ int Pointwise::add_frame(int k, int axis) {
     frame_derivatives_[axis] = add_step(geometry::push_forward[3] + 1, fill);
   }
   return frame_derivatives_[axis] + geometry::push_forward[k] * n;
+}
+
+int Pointwise::add_geometry(int first, int entries) {
+  for (int entry = first; entry < first + entries; ++entry) used_geometry_.insert(entry);
+  return first * points_;
+}
+
+void Pointwise::fill_geometry(int batch, Values* work) const {
+  if (!domain_->has_bricks()) return domain_->geometry(batch, work);
+  const Values* constant = work + brick_geometry_;
+  domain_->brick_geometry(batch, work + brick_geometry_);
+  for (const int entry : used_geometry_)
+    std::fill_n(work + entry * points_, points_, Values(constant[entry]));
+  for (int p = 0; p < points_; ++p) work[measure() + p] = domain_->weights()[p] * constant[geometry::measure];
+}
+
+std::pair<Pointwise::FrameProduct, int> Pointwise::frame_product(int k, int frame_axis, bool transposed) {
+  if (domain_->has_bricks() && frame_axis < 0)
+    return {frame_kernel<true>(components_of(k), transposed), brick_geometry_ + geometry::push_forward[k]};
+  return {frame_kernel<false>(components_of(k), transposed), add_frame(k, frame_axis)};
+}
+
+int Pointwise::add_pulled_back(const Node& vector, int k) {
+  return add_step(
+      3, [n = points_, in = add(vector), pull = frame_product(k, -1, true)](
+             int, const Values* work, Values* out) { pull.first(n, work + pull.second, work + in, out); });
+}
+
+// The cofactor matrix of J^-T is J / det J, and that of J / det J is J^-T / det J.
+int Pointwise::add_triple_products(const Node& vector, int k) {
+  const int out = add_pulled_back(vector, 3 - k);
+  if (k == 1) return out;
+  steps_.emplace_back([n = points_, out, per_volume = add_frame(3, -1)](int, Values* work) {
+    for (int c = 0; c < 3; ++c) {
+      for (int p = 0; p < n; ++p) work[out + c * n + p] *= work[per_volume + p];
+    }
+  });
+  return out;
 }
 
 }  // namespace cartan::detail

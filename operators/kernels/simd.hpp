@@ -17,16 +17,24 @@ constexpr int pack_bytes = 32;
 constexpr int pack_bytes = 16;
 #endif
 
+#if defined(KOKKOS_ENABLE_OPENMP) || defined(KOKKOS_ENABLE_THREADS)
+constexpr bool threaded = true;
+#else
+constexpr bool threaded = false;
+#endif
+
 template <class Real>
 struct PackOf;
 template <>
 struct PackOf<float> {
   using Values [[gnu::vector_size(pack_bytes)]] = float;
+  using Unaligned [[gnu::vector_size(pack_bytes), gnu::aligned(4)]] = float;
   using Integers [[gnu::vector_size(pack_bytes)]] = std::int32_t;
 };
 template <>
 struct PackOf<double> {
   using Values [[gnu::vector_size(pack_bytes)]] = double;
+  using Unaligned [[gnu::vector_size(pack_bytes), gnu::aligned(8)]] = double;
   using Integers [[gnu::vector_size(pack_bytes)]] = std::int64_t;
 };
 
@@ -65,6 +73,16 @@ const Pack<Real>* packs(const Real* values) {
   return reinterpret_cast<const Pack<Real>*>(values);
 }
 
+/// The pack that starts at any entry of an array.
+template <class Real>
+typename PackOf<Real>::Unaligned& pack_at(Real* values) {
+  return *reinterpret_cast<typename PackOf<Real>::Unaligned*>(values);
+}
+template <class Real>
+Pack<Real> pack_at(const Real* values) {
+  return *reinterpret_cast<const typename PackOf<Real>::Unaligned*>(values);
+}
+
 template <class Body>
 void for_each_index(const char* label, int count, const Body& body) {
   Kokkos::parallel_for(label, Kokkos::RangePolicy<Executor, Kokkos::IndexType<int>>(0, count), body);
@@ -73,11 +91,11 @@ void for_each_index(const char* label, int count, const Body& body) {
 /// Adds to an entry that another thread of the same loop may add to.
 template <class Real>
 void add_shared(Real& target, Real value) {
-#if defined(KOKKOS_ENABLE_OPENMP) || defined(KOKKOS_ENABLE_THREADS)
-  Kokkos::atomic_add(&target, value);
-#else
-  target += value;
-#endif
+  if constexpr (threaded) {
+    Kokkos::atomic_add(&target, value);
+  } else {
+    target += value;
+  }
 }
 
 /// This thread's work space for one batch, valid until the next call.

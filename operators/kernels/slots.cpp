@@ -3,13 +3,23 @@
 #include <algorithm>
 
 namespace cartan::detail {
+namespace {
+
+struct CellDerivatives {
+  explicit CellDerivatives(const Discretization& discretization) {
+    for (int k = 0; k < 3; ++k) of_degree[k] = Differences(k, discretization.degrees());
+  }
+  std::array<Differences, 3> of_degree;
+};
+
+}  // namespace
 
 template <class Real>
-Slots<Real>::Slots(const Domain& domain, const Layout& layout, int first, const std::vector<Slot>& slots) {
+Slots<Real>::Slots(const Domain& domain, const Layout& layout, int first, const std::vector<Slot>& slots,
+                   const std::vector<Slot>& off_points) {
   const Degrees& degrees = domain.discretization().degrees();
   const auto reserve = [this](int count) { return std::exchange(work_size_, work_size_ + count); };
-  derivative_scratch_ = reserve(size_of_cell(1, degrees));
-  for (const Slot slot : slots) {
+  const auto add_field = [&](Slot slot) {
     const int k = slot.variable->space.k;
     auto field = std::find_if(fields_.begin(), fields_.end(),
                               [&](const Field& f) { return f.variable == slot.variable; });
@@ -19,9 +29,18 @@ Slots<Real>::Slots(const Domain& domain, const Layout& layout, int first, const 
       field->unknown = layout.index_of(slot.variable);
       field->offset = layout.offset(field->unknown) - layout.offset(first);
       field->gather = &domain.gather<Real>(k);
-      field->coefficients = reserve(size_of_cell(k, degrees));
+      field->coefficients[0] = reserve(size_of_cell(k, degrees));
     }
-    if (slot.differentiated && field->d.entries() == 0) field->d = Differences(k, degrees);
+    if (slot.differentiated && field->d == nullptr) {
+      field->d = &domain.discretization().cached<CellDerivatives>().of_degree[k];
+      field->coefficients[1] = reserve(size_of_cell(k + 1, degrees));
+    }
+    if (slot.axis < 0) field->used[slot.differentiated] = true;
+    return field;
+  };
+  for (const Slot slot : off_points) add_field(slot);
+  for (const Slot slot : slots) {
+    const auto field = add_field(slot);
     const Transform<Real>* transform = &domain.transform<Real>(slot.k(), slot.axis);
     const int size = components_of(slot.k()) * domain.points();
     const auto is_it = [slot](const Partial& partial) { return partial.slot == slot; };
@@ -33,6 +52,13 @@ Slots<Real>::Slots(const Domain& domain, const Layout& layout, int first, const 
       field->values[slot.differentiated] = reserve(size);
     }
   }
+  if (!partials_.empty()) partial_scratch_ = reserve(size_of_cell(1, degrees));
+}
+
+template <class Real>
+auto Slots<Real>::field_of(Slot slot) const -> const Field& {
+  return *std::find_if(fields_.begin(), fields_.end(),
+                       [&](const Field& field) { return field.variable == slot.variable; });
 }
 
 template <class Real>
@@ -40,15 +66,23 @@ int Slots<Real>::values_of(Slot slot) const {
   for (const Partial& partial : partials_) {
     if (partial.slot == slot) return partial.values;
   }
-  return std::find_if(fields_.begin(), fields_.end(),
-                      [&](const Field& field) { return field.variable == slot.variable; })
-      ->values[slot.differentiated];
+  return field_of(slot).values[slot.differentiated];
+}
+
+template <class Real>
+bool Slots<Real>::has_values(Slot slot) const {
+  return field_of(slot).transform[slot.differentiated] != nullptr;
+}
+
+template <class Real>
+int Slots<Real>::coefficients_of(Slot slot) const {
+  return field_of(slot).coefficients[slot.differentiated];
 }
 
 template <class Real>
 int Slots<Real>::coefficients_of(int unknown) const {
   for (const Field& field : fields_) {
-    if (field.unknown == unknown) return field.coefficients;
+    if (field.unknown == unknown) return field.coefficients[0];
   }
   return -1;
 }
@@ -56,49 +90,50 @@ int Slots<Real>::coefficients_of(int unknown) const {
 template <class Real>
 void Slots<Real>::read(int batch, const Real* array, Pack<Real>* work) const {
   for (const Field& field : fields_)
-    field.gather->read(batch, array + field.offset, work + field.coefficients);
+    field.gather->read(batch, array + field.offset, work + field.coefficients[0]);
 }
 
 template <class Real>
 void Slots<Real>::evaluate(Pack<Real>* work) const {
-  Pack<Real>* derivative = work + derivative_scratch_;
   for (const Field& field : fields_) {
-    const Pack<Real>* coefficients = work + field.coefficients;
-    if (field.transform[0] != nullptr) field.transform[0]->evaluate(coefficients, work + field.values[0]);
-    if (field.transform[1] == nullptr) continue;
-    field.d.apply(coefficients, derivative);
-    field.transform[1]->evaluate(derivative, work + field.values[1]);
+    if (field.d != nullptr) field.d->apply(work + field.coefficients[0], work + field.coefficients[1]);
+    for (int i = 0; i < 2; ++i) {
+      if (field.transform[i] != nullptr)
+        field.transform[i]->evaluate(work + field.coefficients[i], work + field.values[i]);
+    }
   }
   for (const Partial& partial : partials_) {
-    const Field& field = fields_[partial.field];
-    if (partial.slot.differentiated) field.d.apply(work + field.coefficients, derivative);
-    partial.transform->evaluate(partial.slot.differentiated ? derivative : work + field.coefficients,
+    partial.transform->evaluate(work + fields_[partial.field].coefficients[partial.slot.differentiated],
                                 work + partial.values);
   }
 }
 
 template <class Real>
-void Slots<Real>::integrate(Pack<Real>* work) const {
-  Pack<Real>* derivative = work + derivative_scratch_;
+void Slots<Real>::integrate_values(Pack<Real>* work) const {
   for (const Field& field : fields_) {
-    Pack<Real>* coefficients = work + field.coefficients;
-    if (field.transform[0] != nullptr) {
-      field.transform[0]->integrate(work + field.values[0], coefficients);
-    } else {
-      std::fill_n(coefficients, field.gather->per_cell(), Pack<Real>{});
+    for (int i = 0; i < 2; ++i) {
+      if (field.transform[i] != nullptr)
+        field.transform[i]->integrate(work + field.values[i], work + field.coefficients[i]);
     }
-    if (field.transform[1] == nullptr) continue;
-    field.transform[1]->integrate(work + field.values[1], derivative);
-    field.d.add_transposed(derivative, coefficients);
+  }
+}
+
+template <class Real>
+void Slots<Real>::add_derivatives(Pack<Real>* work) const {
+  for (const Field& field : fields_) {
+    Pack<Real>* coefficients = work + field.coefficients[0];
+    if (!field.used[0]) std::fill_n(coefficients, field.gather->per_cell(), Pack<Real>{});
+    if (field.used[1]) field.d->add_transposed(work + field.coefficients[1], coefficients);
   }
   for (const Partial& partial : partials_) {
     const Field& field = fields_[partial.field];
-    Pack<Real>* coefficients = work + field.coefficients;
-    partial.transform->integrate(work + partial.values, derivative);
+    Pack<Real>* coefficients = work + field.coefficients[0];
+    Pack<Real>* own = work + partial_scratch_;
+    partial.transform->integrate(work + partial.values, own);
     if (partial.slot.differentiated) {
-      field.d.add_transposed(derivative, coefficients);
+      field.d->add_transposed(own, coefficients);
     } else {
-      for (int i = 0; i < field.gather->per_cell(); ++i) coefficients[i] += derivative[i];
+      for (int i = 0; i < field.gather->per_cell(); ++i) coefficients[i] += own[i];
     }
   }
 }
@@ -106,7 +141,7 @@ void Slots<Real>::integrate(Pack<Real>* work) const {
 template <class Real>
 void Slots<Real>::add(int batch, Pack<Real>* work, Real* array) const {
   for (const Field& field : fields_)
-    field.gather->add(batch, work + field.coefficients, array + field.offset);
+    field.gather->add(batch, work + field.coefficients[0], array + field.offset);
 }
 
 template <class Real>
@@ -114,7 +149,7 @@ int Slots<Real>::flops() const {
   int total = 0;
   for (const Partial& partial : partials_) total += partial.transform->flops();
   for (const Field& field : fields_) {
-    total += field.d.entries();
+    total += field.d != nullptr ? field.d->entries() : 0;
     for (const Transform<Real>* transform : field.transform)
       total += transform != nullptr ? transform->flops() : 0;
   }

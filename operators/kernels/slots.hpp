@@ -13,20 +13,31 @@ namespace cartan::detail {
 template <class Real>
 class Slots {
  public:
-  /// The array starts at unknown `first`. The slots may repeat.
-  Slots(const Domain& domain, const Layout& layout, int first, const std::vector<Slot>& slots);
+  /// The array starts at unknown `first`. The slots may repeat. Those `off_points` have no axis, and are
+  /// needed as coefficients alone.
+  Slots(const Domain& domain, const Layout& layout, int first, const std::vector<Slot>& slots,
+        const std::vector<Slot>& off_points = {});
 
   /// In packs.
   int work_size() const { return work_size_; }
   int values_of(Slot slot) const;
+  bool has_values(Slot slot) const;
+  int coefficients_of(Slot slot) const;
   /// -1 if the unknown has no slot here.
   int coefficients_of(int unknown) const;
 
   void read(int batch, const Real* array, Pack<Real>* work) const;
   void evaluate(Pack<Real>* work) const;
   /// The transposes of evaluate and read.
-  void integrate(Pack<Real>* work) const;
+  void integrate(Pack<Real>* work) const {
+    integrate_values(work);
+    add_derivatives(work);
+  }
   void add(int batch, Pack<Real>* work, Real* array) const;
+  /// The two parts of integrate. Between them the caller adds to the coefficients of the slots off the
+  /// points, or sets them if they have no values.
+  void integrate_values(Pack<Real>* work) const;
+  void add_derivatives(Pack<Real>* work) const;
 
   /// Of evaluate or integrate, for one cell.
   int flops() const;
@@ -39,11 +50,13 @@ class Slots {
     int unknown = 0;
     int offset = 0;  ///< In the array.
     const Gather<Real>* gather = nullptr;
-    int coefficients = 0;
-    /// Of the form and of d of it; null where that is not a slot.
+    // The arrays are for the form and for d of it.
+    std::array<bool, 2> used{};
+    std::array<int, 2> coefficients{};
+    /// Null where that has no values.
     std::array<const Transform<Real>*, 2> transform{};
     std::array<int, 2> values{};
-    Differences d;
+    const Differences* d = nullptr;
   };
 
   /// A slot with an axis.
@@ -54,9 +67,11 @@ class Slots {
     int values = 0;
   };
 
+  const Field& field_of(Slot slot) const;
+
   std::vector<Partial> partials_;
   std::vector<Field> fields_;
-  int derivative_scratch_ = 0;
+  int partial_scratch_ = 0;
   int work_size_ = 0;
 };
 

@@ -45,12 +45,6 @@ void transform_flat(const Real* first, const Real* second, const Pack<Real>* in,
   }
 }
 
-/// Calls visit with the one of the choices that equals `value`, as a Fixed.
-template <int... choices, class Visitor>
-void with_fixed(int value, const Visitor& visit) {
-  ((value == choices ? visit(Fixed<choices>()) : void()), ...);
-}
-
 }  // namespace
 
 template <class Real>

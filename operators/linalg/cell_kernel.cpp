@@ -7,11 +7,29 @@
 namespace cartan::detail {
 namespace {
 
-std::vector<Slot> slots_of(const std::vector<Coupling>& couplings, Slot Coupling::*side) {
-  std::vector<Slot> slots;
-  slots.reserve(couplings.size());
-  for (const Coupling& coupling : couplings) slots.push_back(coupling.*side);
-  return slots;
+/// Terms that cancel leave a metric factor of zero, whose step still has to write its output.
+bool has_metric(const Coupling& coupling) {
+  return coupling.metric != 0 || (!coupling.skew && !coupling.dense);
+}
+
+bool is_on_bricks(const Domain& domain, const Coupling& coupling) {
+  return domain.has_bricks() && has_metric(coupling);
+}
+
+bool is_at_points(const Domain& domain, const Coupling& coupling) {
+  return !domain.has_bricks() || coupling.skew || coupling.dense;
+}
+
+template <class Real>
+Slots<Real> slots_of(const Layout& layout, const Domain& domain, const std::vector<Coupling>& couplings,
+                     Range unknowns, Slot Coupling::*side) {
+  std::vector<Slot> at_points;
+  std::vector<Slot> off_points;
+  for (const Coupling& coupling : couplings) {
+    if (is_at_points(domain, coupling)) at_points.push_back(coupling.*side);
+    if (is_on_bricks(domain, coupling)) off_points.push_back(coupling.*side);
+  }
+  return {domain, layout, unknowns.first, at_points, off_points};
 }
 
 }  // namespace
@@ -29,9 +47,11 @@ template <class Real>
 CellKernel<Real>::CellKernel(const Layout& layout, const Domain& domain,
                              const std::vector<Coupling>& couplings, Range rows, Range columns)
     : domain_(&domain),
-      trials_(domain, layout, columns.first, slots_of(couplings, &Coupling::trial)),
-      tests_(domain, layout, rows.first, slots_of(couplings, &Coupling::test)) {
+      trials_(slots_of<Real>(layout, domain, couplings, columns, &Coupling::trial)),
+      tests_(slots_of<Real>(layout, domain, couplings, rows, &Coupling::test)) {
   for (const Coupling& coupling : couplings) {
+    if (is_on_bricks(domain, coupling)) add_to_brick_step(coupling);
+    if (!is_at_points(domain, coupling)) continue;
     const int out = tests_.values_of(coupling.test);
     if (std::any_of(steps_.begin(), steps_.end(), [&](const Step& step) { return step.out == out; })) {
       add_steps<true>(coupling);
@@ -52,8 +72,7 @@ void CellKernel<Real>::add_steps(const Coupling& coupling) {
   const std::size_t before = steps_.size();
 
   const Real* skew = coupling.skew ? coupling.skew->read<Real>() : nullptr;
-  // Terms that cancel leave a metric factor of zero, whose step still has to write its output.
-  if (coupling.metric != 0 || (!coupling.skew && !coupling.dense)) {
+  if (has_metric(coupling) && !is_on_bricks(*domain_, coupling)) {
     const Real* metric = domain_->metric<Real>(coupling.test.k()).data();
     const PointProduct<Real> product = rows == 1       ? dense_product<add, Real>(1, 1)
                                        : coupling.skew ? &multiply_structured<add, true, true, Real>
@@ -78,6 +97,41 @@ void CellKernel<Real>::add_steps(const Coupling& coupling) {
 }
 
 template <class Real>
+void CellKernel<Real>::add_to_brick_step(const Coupling& coupling) {
+  const int out = tests_.coefficients_of(coupling.test);
+  auto step = std::find_if(brick_steps_.begin(), brick_steps_.end(),
+                           [out](const BrickStep& other) { return other.out == out; });
+  if (step == brick_steps_.end()) {
+    const int k = coupling.test.k();
+    step = brick_steps_.insert(step, {&domain_->brick_mass<Real>(k),
+                                      domain_->brick_metric<Real>(k).data(),
+                                      components_of(k),
+                                      size_of_cell(k, domain_->discretization().degrees()),
+                                      out,
+                                      tests_.has_values(coupling.test),
+                                      {}});
+  } else {
+    sum_size_ = std::max(sum_size_, step->size);
+  }
+  step->terms.emplace_back(static_cast<Real>(coupling.metric), trials_.coefficients_of(coupling.trial));
+}
+
+template <class Real>
+void CellKernel<Real>::apply(const BrickStep& step, int batch, Pack<Real>* work) const {
+  Real factor = step.terms.front().first;
+  const Pack<Real>* in = work + step.terms.front().second;
+  Pack<Real>* sum = test_work(work) + tests_.work_size();
+  for (auto term = step.terms.begin() + 1; term != step.terms.end(); ++term) {
+    const auto [other_factor, other] = *term;
+    for (int i = 0; i < step.size; ++i) sum[i] = factor * in[i] + other_factor * work[other + i];
+    factor = 1;
+    in = sum;
+  }
+  step.mass->apply(factor, packs(step.metric) + static_cast<std::size_t>(batch) * step.components, in,
+                   test_work(work) + step.out, step.add);
+}
+
+template <class Real>
 void CellKernel<Real>::apply(int batch, Pack<Real>* work) const {
   const int points = domain_->points();
   const std::size_t first_point = static_cast<std::size_t>(batch) * points;
@@ -87,7 +141,9 @@ void CellKernel<Real>::apply(int batch, Pack<Real>* work) const {
                  packs(step.data[1]) + first_point * step.entries[1], work + step.in,
                  test_work(work) + step.out);
   }
-  tests_.integrate(test_work(work));
+  tests_.integrate_values(test_work(work));
+  for (const BrickStep& step : brick_steps_) apply(step, batch, work);
+  tests_.add_derivatives(test_work(work));
 }
 
 template <class Real>
@@ -99,7 +155,9 @@ Work CellKernel<Real>::work() const {
   double bytes = static_cast<double>(sizeof(int)) * (trials_.entries() + tests_.entries());
   for (const auto& [data, entries] : stored)
     bytes += static_cast<double>(sizeof(Real)) * entries * domain_->points();
-  const double flops = trials_.flops() + tests_.flops() + flops_per_point_ * domain_->points();
+  double flops = trials_.flops() + tests_.flops() + flops_per_point_ * domain_->points();
+  for (const BrickStep& step : brick_steps_)
+    flops += step.mass->flops() + 3.0 * step.size * static_cast<double>(step.terms.size() - 1);
   return {flops * domain_->used_lanes(), bytes * domain_->used_lanes()};
 }
 

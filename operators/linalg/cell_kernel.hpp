@@ -26,7 +26,7 @@ class CellKernel {
   const Slots<Real>& tests() const { return tests_; }
 
   /// The trial side's work space starts at `work`, and the test side's at test_work(work).
-  int work_size() const { return trials_.work_size() + tests_.work_size(); }
+  int work_size() const { return trials_.work_size() + tests_.work_size() + sum_size_; }
   Pack<Real>* test_work(Pack<Real>* work) const { return work + trials_.work_size(); }
 
   void apply(int batch, Pack<Real>* work) const;
@@ -42,13 +42,28 @@ class CellKernel {
     int out;
   };
 
+  /// On bricks: all that the metric gives to one test slot, as the mass matrix times a sum of trial slots.
+  struct BrickStep {
+    const BrickMass<Real>* mass;
+    const Real* metric;
+    int components;
+    int size;
+    int out;
+    bool add;
+    std::vector<std::pair<Real, int>> terms;  ///< The factor and the coefficients of each.
+  };
+
   template <bool add>
   void add_steps(const Coupling& coupling);
+  void add_to_brick_step(const Coupling& coupling);
+  void apply(const BrickStep& step, int batch, Pack<Real>* work) const;
 
   const Domain* domain_;
   Slots<Real> trials_;
   Slots<Real> tests_;
   std::vector<Step> steps_;
+  std::vector<BrickStep> brick_steps_;
+  int sum_size_ = 0;  ///< Of the work space for their sums.
   int flops_per_point_ = 0;
 };
 

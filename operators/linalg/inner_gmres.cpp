@@ -99,8 +99,8 @@ void InnerGmres::solve(const Problem& problem, const float* b, float* x, double 
   }
   if (sum_.size() < static_cast<std::size_t>(size)) sum_ = Array<float>("gmres", size);
   std::fill_n(sum_.data(), size, 0.0F);
-  basis_.start({size, &problem.preconditioned_matrix, problem.weights, problem.inverse_weights},
-               static_cast<float>(1 / first_norm), b);
+  basis_.start({size, &problem.preconditioned_matrix, problem.weights}, static_cast<float>(1 / first_norm),
+               b);
   Recurrence unknown;
   Recurrence& recurrence = problem.recurrence != nullptr ? *problem.recurrence : unknown;
 
@@ -118,7 +118,6 @@ void InnerGmres::solve(const Problem& problem, const float* b, float* x, double 
       break;
     }
   }
-  multiply(size, 1.0F, problem.inverse_weights, sum_.data(), sum_.data());
   problem.preconditioner(sum_.data(), x);
 }
 

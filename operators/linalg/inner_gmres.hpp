@@ -17,13 +17,13 @@ using Action = LinearOperator<float>;
 /// it.
 class InnerGmres {
  public:
-  /// Residuals are measured in the norm of weights * r. The weights are zero off the free, owned entries.
+  /// Residuals are measured in the norm of weights * r. Where the weights are zero, so is the matrix's
+  /// product.
   struct Problem {
     int size = 0;
     Action preconditioned_matrix;  ///< The matrix times the preconditioner.
     Action preconditioner;
     const float* weights = nullptr;
-    const float* inverse_weights = nullptr;
     /// If set, it carries what is known of the matrix from solve to solve, which saves reductions.
     Recurrence* recurrence = nullptr;
     /// Short cycles lose little where the spectrum lies near a line through 1.

@@ -10,9 +10,6 @@
 namespace cartan::detail {
 namespace {
 
-/// In packs. The loops go chunk by chunk, so that vectors that meet each other stay in the nearest cache.
-constexpr int chunk = 96;
-
 constexpr int longest_block = 8;
 /// The relative error of an inner product, and what the basis may lose of its orthogonality. A length from
 /// Pythagoras's theorem multiplies that loss by the square of the vector over that of its new part.
@@ -20,16 +17,6 @@ constexpr double rounding = 1e-7;
 constexpr double most_loss = 1e-2;
 /// Blocks grow while that factor stays below this.
 constexpr double harmless_factor = 100;
-
-int chunks_of(int size) { return (size / lanes<float> + chunk - 1) / chunk; }
-
-/// Calls body(index of the chunk, its first pack, its packs).
-template <class Body>
-void for_each_chunk(const char* label, int size, const Body& body) {
-  for_each_index(label, chunks_of(size), [&](int part) {
-    body(part, part * chunk, std::min(chunk, size / lanes<float> - part * chunk));
-  });
-}
 
 /// The inner products of y with `width` vectors, on one chunk.
 template <int width>
@@ -52,21 +39,10 @@ void dots(const Array<float>* vectors, const Pack<float>* y, int first, int coun
 }
 
 /// out += the sum of factors[v] * vectors[v] over the first `terms`, on one chunk.
-void add_combination(const std::vector<Array<float>>& vectors, const float* factors, std::size_t terms,
-                     int first, int count, Pack<float>* __restrict out) {
-  const auto vector = [&](std::size_t v) { return packs(vectors[v].data()) + first; };
-  std::size_t v = 0;
-  for (; v + 4 <= terms; v += 4) {
-    const std::array<const Pack<float>*, 4> x = {vector(v), vector(v + 1), vector(v + 2), vector(v + 3)};
-    const std::array<float, 4> a = {factors[v], factors[v + 1], factors[v + 2], factors[v + 3]};
-    for (int i = 0; i < count; ++i)
-      out[i] += a[0] * x[0][i] + a[1] * x[1][i] + a[2] * x[2][i] + a[3] * x[3][i];
-  }
-  for (; v < terms; ++v) {
-    const Pack<float>* x = vector(v);
-    const float a = factors[v];
-    for (int i = 0; i < count; ++i) out[i] += a * x[i];
-  }
+void add_vectors(const std::vector<Array<float>>& vectors, const float* factors, std::size_t terms, int first,
+                 int count, Pack<float>* out) {
+  add_combination([&](std::size_t v) { return packs(vectors[v].data()) + first; }, factors, terms, count,
+                  out);
 }
 
 void grow(Array<float>& array, int size) {
@@ -90,36 +66,36 @@ void KrylovBasis::forget() {
 
 void KrylovBasis::start(const Matrix& matrix, float factor, const float* b) {
   matrix_ = matrix;
-  grow(unweighted_, matrix.size);
-  multiply(matrix.size, factor, matrix.weights, b, vector(0));
+  Pack<float>* first = packs(vector(0));
+  for_each_index("cartan::krylov_start", matrix.size / lanes<float>, [=](int i) {
+    first[i] = packs(matrix.weights)[i] != 0 ? factor * packs(b)[i] : Pack<float>{};
+  });
   forget();
 }
 
 void KrylovBasis::append_product(int last, const Recurrence& recurrence) {
   Pack<float>* next = packs(vector(last + 1));
-  (*matrix_.product)(unweighted_.data(), vector(last + 1));
+  (*matrix_.product)(vector(last), vector(last + 1));
   const auto scale = static_cast<float>(1 / recurrence.next);
   const auto own = static_cast<float>(recurrence.own);
   const auto before = static_cast<float>(last > 0 ? recurrence.before : 0);
   const Pack<float>* current = packs(vector(last));
   const Pack<float>* previous = packs(vector(std::max(last - 1, 0)));
-  const Pack<float>* weights = packs(matrix_.weights);
-  const Pack<float>* inverse_weights = packs(matrix_.inverse_weights);
-  Pack<float>* unweighted = packs(unweighted_.data());
-  for_each_index("cartan::krylov_recurrence", matrix_.size / lanes<float>, [=](int i) {
-    const Pack<float> value = scale * (weights[i] * next[i] - own * current[i] - before * previous[i]);
-    next[i] = value;
-    unweighted[i] = inverse_weights[i] * value;
-  });
+  for_each_index("cartan::krylov_recurrence", matrix_.size / lanes<float>,
+                 [=](int i) { next[i] = scale * (next[i] - own * current[i] - before * previous[i]); });
 }
 
 KrylovBasis::Columns KrylovBasis::inner_products(int first, int last) {
   const auto place = [first](int k) { return (k * (k + 1) - first * (first + 1)) / 2; };
   const int count = place(last + 1);
-  partial_sums_.resize(static_cast<std::size_t>(chunks_of(matrix_.size)) * count);
-  for_each_chunk("cartan::krylov_dots", matrix_.size, [&](int part, int start, int length) {
+  partial_sums_.resize(static_cast<std::size_t>(chunks_of<float>(matrix_.size)) * count);
+  for_each_chunk<float>("cartan::krylov_dots", matrix_.size, [&](int part, int start, int length) {
+    const Pack<float>* weights = packs(matrix_.weights) + start;
+    std::array<Pack<float>, chunk> weighted;
+    const Pack<float>* y = weighted.data();
     for (int k = first; k <= last; ++k) {
-      const Pack<float>* y = packs(vectors_[k].data()) + start;
+      const Pack<float>* plain = packs(vectors_[k].data()) + start;
+      for (int i = 0; i < length; ++i) weighted[i] = weights[i] * (weights[i] * plain[i]);
       float* out = partial_sums_.data() + static_cast<std::size_t>(part) * count + place(k);
       int v = 0;
       for (; v + 3 <= k; v += 4) dots<4>(&vectors_[v], y, start, length, out + v);
@@ -148,11 +124,11 @@ void KrylovBasis::orthonormalize() {
   }
   orthonormal_ = static_cast<int>(coordinates_.size());
   if (rows.empty()) return;
-  for_each_chunk("cartan::krylov_update", matrix_.size, [&](int /*part*/, int first, int count) {
+  for_each_chunk<float>("cartan::krylov_update", matrix_.size, [&](int /*part*/, int first, int count) {
     for (const std::vector<float>& row : rows) {
       const std::size_t k = row.size() - 1;
       Pack<float>* out = packs(vectors_[k].data()) + first;
-      add_combination(vectors_, row.data(), k, first, count, out);
+      add_vectors(vectors_, row.data(), k, first, count, out);
       const float scale = row[k];
       for (int i = 0; i < count; ++i) out[i] *= scale;
     }
@@ -213,7 +189,6 @@ KrylovBasis::Columns KrylovBasis::extend(int count, Recurrence& recurrence) {
   orthonormalize();
   const std::size_t first = hessenberg_.size();
   const int last = static_cast<int>(first) + count;
-  multiply(matrix_.size, 1.0F, matrix_.inverse_weights, vector(last - count), unweighted_.data());
   for (int k = last - count; k < last; ++k) append_product(k, recurrence);
   const Columns r = factorize(last, recurrence);
   if (first == 0) first_length_ = r[0][0];
@@ -246,11 +221,11 @@ void KrylovBasis::finish(const std::vector<double>& coordinates, float* sum,
                          const std::vector<double>& next) {
   const std::vector<float> to_sum = factors_of(coordinates);
   const std::vector<float> to_next = factors_of(next);
-  for_each_chunk("cartan::krylov_restart", matrix_.size, [&](int /*part*/, int first, int count) {
-    add_combination(vectors_, to_sum.data(), to_sum.size(), first, count, packs(sum) + first);
+  for_each_chunk<float>("cartan::krylov_restart", matrix_.size, [&](int /*part*/, int first, int count) {
+    add_vectors(vectors_, to_sum.data(), to_sum.size(), first, count, packs(sum) + first);
     if (to_next.empty()) return;
     std::array<Pack<float>, chunk> combination{};
-    add_combination(vectors_, to_next.data(), to_next.size(), first, count, combination.data());
+    add_vectors(vectors_, to_next.data(), to_next.size(), first, count, combination.data());
     std::copy_n(combination.data(), count, packs(vectors_[0].data()) + first);
   });
   forget();

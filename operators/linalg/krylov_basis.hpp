@@ -25,17 +25,16 @@ class KrylovBasis {
  public:
   using Columns = std::vector<std::vector<double>>;
 
-  /// The matrix is A = weights * product * inverse_weights.
+  /// The length of x is that of weights * x. The product keeps its input, and gives zero where they are zero.
   struct Matrix {
     int size = 0;
     const LinearOperator<float>* product = nullptr;
     const float* weights = nullptr;
-    const float* inverse_weights = nullptr;
   };
 
   explicit KrylovBasis(MPI_Comm comm) : comm_(comm) {}
 
-  /// Starts from factor * weights * b, whose length must be near 1. `matrix` must stay valid.
+  /// Starts from factor * b, whose length must be near 1. `matrix` must stay valid.
   void start(const Matrix& matrix, float factor, const float* b);
   /// Multiplies by the matrix `count` times, and returns the new columns of the Hessenberg matrix: at least
   /// one, and fewer than `count` if the vectors are too dependent. It updates `recurrence`.
@@ -69,7 +68,6 @@ class KrylovBasis {
   Columns hessenberg_;
   double first_length_ = 1;
   double loss_ = 0;  ///< An estimate of the largest inner product of two orthonormal vectors.
-  Array<float> unweighted_;
   std::vector<float> partial_sums_;
 };
 

@@ -34,6 +34,17 @@ Shape shape_of(const Node& node) {
   return triple ? Shape::skew : Shape::dense;
 }
 
+/// The known vector a of a skew term, and the sign s for which the term is s a . (test x trial). None if the
+/// term has a mask.
+std::pair<const Node*, double> axis_of_skew(const Node& node) {
+  if (node.product == Product::mask) return {nullptr, 0};
+  const Node* cross = node.operands[0].node.get();
+  const Node* outer = node.operands[1].node.get();
+  if (is_slot(*cross)) std::swap(cross, outer);
+  const bool known_first = cross->operands[0].node->known();
+  return {cross->operands[known_first ? 0 : 1].node.get(), known_first == bool{outer->trial} ? 1 : -1};
+}
+
 /// Adds factor * measure * some entries of a term's value to an array.
 struct Deposit {
   int value = 0;
@@ -44,14 +55,17 @@ struct Deposit {
   /// Entry i of point p goes to out[p * point_stride + i * entry_stride].
   void make(const Pack<double>* work, int measure, int points, Pack<double>* out, int point_stride,
             int entry_stride) const {
-    for (int p = 0; p < points; ++p, out += point_stride) {
-      const Pack<double> weight = factor * work[measure + p];
-      Pack<double>* target = out;
-      for (const int entry : entries) {
-        const Pack<double> amount = weight * work[value + entry * points + p];
-        *target = first ? amount : *target + amount;
-        target += entry_stride;
+    const double scale = factor;
+    for (const int entry : entries) {
+      const auto amount = [&, in = work + value + entry * points](int p) {
+        return scale * work[measure + p] * in[p];
+      };
+      if (first) {
+        for (int p = 0; p < points; ++p) out[p * point_stride] = amount(p);
+      } else {
+        for (int p = 0; p < points; ++p) out[p * point_stride] += amount(p);
       }
+      out += entry_stride;
     }
   }
 };
@@ -72,6 +86,14 @@ std::vector<int> first_integers(int count) {
   std::vector<int> result(count);
   for (int i = 0; i < count; ++i) result[i] = i;
   return result;
+}
+
+Deposit deposit_of(Pointwise& pointwise, const Node& term, Shape shape, double factor) {
+  if (shape != Shape::skew)
+    return {pointwise.add(term), factor, first_integers(extent_of(term.test) * extent_of(term.trial))};
+  const auto [axis, sign] = axis_of_skew(term);
+  if (axis == nullptr) return {pointwise.add(term), factor, {5, 6, 1}};
+  return {pointwise.add_triple_products(*axis, term.test.k()), sign * factor, first_integers(3)};
 }
 
 }  // namespace
@@ -234,13 +256,11 @@ void LinearSystem::linearize(const std::vector<Term>& terms, const AcrossValues&
       coupling.metric += factor * metric_unit(layout_.discretization(), node.test.k());
       continue;
     }
-    std::vector<int> entries = shape == Shape::skew
-                                   ? std::vector<int>{5, 6, 1}
-                                   : first_integers(extent_of(node.test) * extent_of(node.trial));
     std::shared_ptr<PointData>& data = shape == Shape::skew ? coupling.skew : coupling.dense;
-    const bool first = !data;
-    if (first) data = point_data(domain, static_cast<int>(entries.size()));
-    to_couplings.emplace_back(Deposit{pointwise.add(node), factor, std::move(entries), first}, data->write());
+    Deposit deposit = deposit_of(pointwise, node, shape, factor);
+    deposit.first = !data;
+    if (!data) data = point_data(domain, static_cast<int>(deposit.entries.size()));
+    to_couplings.emplace_back(std::move(deposit), data->write());
   }
   if (to_couplings.empty() && to_loads.empty()) return;
 

@@ -23,6 +23,17 @@ LinearOperator<Real> division(const Numbering& numbering, const Value& value) {
   };
 }
 
+/// The mass inverse leaves M + c K with eigenvalues from 1 to 1 + c times the largest of K over M. This
+/// factor centres them on 1, where those of the other blocks lie. A multiplier counts on its partner's plain
+/// mass.
+double centring(const Analysis& analysis, int unknown) {
+  const std::vector<Role>& roles = analysis.roles();
+  if (std::any_of(roles.begin(), roles.end(), [&](const Role& role) { return role.partner == unknown; }))
+    return 1;
+  const double ratio = std::abs(roles[unknown].stiffness.mean / roles[unknown].mass.mean);
+  return 1 / std::sqrt(1 + ratio * analysis.layout().discretization().cached<Stiffness>().typical);
+}
+
 /// A mass inverse without its exchange costs about 5% more iterations. That pays where ranks are small and
 /// have many neighbours, unless the degree is high or the error would go through curl-curl into another
 /// unknown.
@@ -78,9 +89,10 @@ LinearOperator<Real> BlockInverses<Real>::of_role(int unknown) {
     const int sign = role.mass.mean * role.stiffness.mean < 0 ? -1 : 1;
     return stiff_inverse<Real>(problem, analysis_->floating(unknown).pins(), sign);
   };
-  LinearOperator<Real> inverse = is_stiff(unknown)
-                                     ? multigrid(unknown, space, role.mass, role.stiffness, Use::whole, make)
-                                     : of_mass(space, role.mass, saves_exchange(*analysis_, unknown));
+  LinearOperator<Real> inverse =
+      is_stiff(unknown)
+          ? multigrid(unknown, space, role.mass, role.stiffness, Use::whole, make)
+          : of_mass(space, role.mass, centring(*analysis_, unknown), saves_exchange(*analysis_, unknown));
   const bool on_rows = role.row_factor.mean != 0;
   const Coefficient& factor = on_rows ? role.row_factor : role.column_factor;
   if (factor.mean == 0) return inverse;
@@ -104,10 +116,10 @@ LinearOperator<Real> BlockInverses<Real>::of_twin(int unknown, const AnySpace& s
 
 template <class Real>
 LinearOperator<Real> BlockInverses<Real>::of_mass(const AnySpace& space, const Coefficient& mass,
-                                                  bool alone) const {
+                                                  double scale, bool alone) const {
   const MassInverse<Real>& plain = mass_inverse<Real>(*space.discretization, space.k);
   const auto own = mass.uniform() ? nullptr : std::make_shared<const MassInverse<Real>>(plain, mass);
-  const auto factor = static_cast<Real>(1 / mass.mean);
+  const auto factor = static_cast<Real>(scale / mass.mean);
   const auto free_part = [constrained = space.constrained](Real* y) {
     for (const int n : *constrained) y[n] = 0;
   };

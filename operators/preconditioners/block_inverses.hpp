@@ -35,8 +35,9 @@ class BlockInverses {
   LinearOperator<Real> of_role(int unknown);
   /// For M + stiffness d^T M d on a space, as the block of one of two twins.
   LinearOperator<Real> of_twin(int unknown, const AnySpace& space, double stiffness);
-  /// With `alone` it may be rougher where ranks meet, to save an exchange.
-  LinearOperator<Real> of_mass(const AnySpace& space, const Coefficient& mass, bool alone = false) const;
+  /// `scale` times the inverse. With `alone` it may be rougher where ranks meet, to save an exchange.
+  LinearOperator<Real> of_mass(const AnySpace& space, const Coefficient& mass, double scale = 1,
+                               bool alone = false) const;
   /// As of_role() for a stiff unknown, but without the potentials, and so too small on exact forms.
   LinearOperator<Real> of_coexact_part(int unknown);
   /// For the mass of a flux plus a viscosity times its Laplacian, whose weak curl lies in the space of

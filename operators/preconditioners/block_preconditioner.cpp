@@ -117,17 +117,14 @@ bool BlockPreconditioner::learn(double reduction, double gain) {
 void BlockPreconditioner::narrow_weights() {
   if (std::exchange(weights_version_, analysis_->weights_version()) == analysis_->weights_version()) return;
   const Layout& layout = analysis_->layout();
-  for (Array<float>* array : {&weights_, &inverse_weights_}) *array = Array<float>("weights", layout.size());
+  weights_ = Array<float>("weights", layout.size());
   convert(layout.size(), 1, analysis_->weights(), weights_.data());
   std::get<Sweeps<float>>(sweeps_).fill_ghosts(weights_.data());
   for (int i = 0; i < layout.count(); ++i) {
     const int* holders = holders_of(layout.discretization(), layout.space(i).k).data();
     float* weights = weights_.data() + layout.offset(i);
-    float* inverses = inverse_weights_.data() + layout.offset(i);
-    for_each_index("cartan::narrow_weights", layout.numbering(i).local, [=](int n) {
-      weights[n] /= std::sqrt(static_cast<float>(holders[n]));
-      inverses[n] = weights[n] != 0 ? 1 / weights[n] : 0;
-    });
+    for_each_index("cartan::narrow_weights", layout.numbering(i).local,
+                   [=](int n) { weights[n] /= std::sqrt(static_cast<float>(holders[n])); });
   }
 }
 
@@ -148,10 +145,9 @@ void BlockPreconditioner::correct(const double* r, double* x, const Request& req
   const double tolerance = request.reduction / std::sqrt(static_cast<double>(narrow.of_group.size()));
   narrow.run(layout, r, x, request.norm, [&](const BlockSweep<float>& sweep, float* rows, float* values) {
     const int offset = layout.offset(sweep.unknowns().first);
-    InnerGmres::Problem problem{layout.size(sweep.unknowns()),
-                                [&](float* in, float* out) { sweep.apply_with_matrix(in, out, work); },
-                                [&](float* in, float* out) { sweep.apply(in, out, work); },
-                                weights_.data() + offset, inverse_weights_.data() + offset};
+    InnerGmres::Problem problem{
+        layout.size(sweep.unknowns()), [&](float* in, float* out) { sweep.apply_with_matrix(in, out, work); },
+        [&](float* in, float* out) { sweep.apply(in, out, work); }, weights_.data() + offset};
     problem.recurrence = &recurrences_[iterations_.size()];
     if (sweep.is_stiff()) problem.shortest_restart = restart_with_multigrid;
     const int before = request.budget->used;

@@ -67,7 +67,6 @@ class BlockPreconditioner : public BuiltIn {
   std::optional<InnerGmres> gmres_;
   int weights_version_ = -1;
   Array<float> weights_;
-  Array<float> inverse_weights_;
 };
 
 }  // namespace cartan::detail

@@ -1,6 +1,7 @@
 #include "floating.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -68,6 +69,15 @@ void project_one(const AnySpace& constrained, Array<double>& constant, Array<dou
   }
 }
 
+/// Calls visit(part, first, last) for each run of entries that lie in one part.
+template <class Visitor>
+void for_each_run(const std::vector<int>& parts, const Visitor& visit) {
+  for (std::size_t first = 0, last = 0; first < parts.size(); first = last) {
+    while (last < parts.size() && parts[last] == parts[first]) ++last;
+    if (parts[first] >= 0) visit(parts[first], first, last);
+  }
+}
+
 }  // namespace
 
 FloatingConstants::FloatingConstants(const LinearSystem& system, int unknown)
@@ -108,16 +118,22 @@ void FloatingConstants::remove(const Array<double>& measure, const Array<double>
     double* const excess = sums.data();
     double* const unit = excess + parts_;
     double* const size = unit + parts_;
-    for (std::size_t n = 0; n < part_.size(); ++n) {
-      if (part_[n] < 0) continue;
-      excess[part_[n]] += measure(n) * values[n];
-      unit[part_[n]] += measure(n) * direction(n);
-      size[part_[n]] += std::abs(measure(n) * values[n]);
-    }
+    for_each_run(part_, [&](int part, std::size_t first, std::size_t last) {
+      std::array<double, 3> own{};
+      for (std::size_t n = first; n < last; ++n) {
+        own[0] += measure(n) * values[n];
+        own[1] += measure(n) * direction(n);
+        own[2] += std::abs(measure(n) * values[n]);
+      }
+      excess[part] += own[0];
+      unit[part] += own[1];
+      size[part] += own[2];
+    });
     sum_over(comm_, sums.data(), 3 * parts_);
-    for (std::size_t n = 0; n < part_.size(); ++n) {
-      if (part_[n] >= 0) values[n] -= direction(n) * excess[part_[n]] / unit[part_[n]];
-    }
+    for_each_run(part_, [&](int part, std::size_t first, std::size_t last) {
+      const double amount = excess[part] / unit[part];
+      for (std::size_t n = first; n < last; ++n) values[n] -= direction(n) * amount;
+    });
     if (std::equal(excess, unit, size, [](double taken, double all) { return std::abs(taken) <= all / 2; }))
       return;
   }

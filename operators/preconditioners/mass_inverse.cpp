@@ -2,6 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
+#include <string_view>
+#include <tuple>
+#include <unordered_map>
 
 #include <cartan/mesh/detail/polynomials.hpp>
 
@@ -14,11 +18,7 @@ namespace {
 /// B (B^T w B)^-1 for the table B of an axis with weights w.
 std::vector<double> dual_table(const std::vector<double>& table, const std::vector<double>& weights) {
   const std::size_t n = table.size() / weights.size();
-  std::vector<double> mass(n * n);
-  for (std::size_t p = 0; p < weights.size(); ++p) {
-    for (std::size_t e = 0; e < n * n; ++e)
-      mass[e] += weights[p] * table[p * n + e / n] * table[p * n + e % n];
-  }
+  std::vector<double> mass = axis_mass(table, weights);
   invert_semidefinite(n, mass.data());
   std::vector<double> dual(table.size());
   for (std::size_t p = 0; p < weights.size(); ++p) {
@@ -59,6 +59,21 @@ Array<Real> in_precision(const Array<double>& wide, std::size_t per_batch) {
   }
 }
 
+/// The different batches of so many values each, and the place of each batch among them.
+template <class Real>
+std::pair<Array<Real>, std::vector<int>> distinct_batches(const Array<Real>& values, std::size_t per_batch) {
+  std::unordered_map<std::string_view, int> place_of;
+  std::vector<int> places;
+  for (std::size_t first = 0; first < values.size(); first += per_batch) {
+    const std::string_view bytes(reinterpret_cast<const char*>(&values(first)), per_batch * sizeof(Real));
+    places.push_back(place_of.try_emplace(bytes, place_of.size()).first->second);
+  }
+  const Array<Real> distinct("distinct batches", place_of.size() * per_batch);
+  for (const auto& [bytes, place] : place_of)
+    std::memcpy(&distinct(place * per_batch), bytes.data(), bytes.size());
+  return {distinct, places};
+}
+
 template <class Real>
 struct PlainInverses {
   explicit PlainInverses(const Discretization& /*discretization*/) {}
@@ -75,7 +90,7 @@ MassInverse<Real>::MassInverse(const Discretization& discretization, int k)
       gather_(&domain_->gather<Real>(k)),
       exchange_(discretization, {{k, 0}}, FieldExchange<Real>::Mode::sum_to_all) {
   const std::size_t per_cell = numbering_->per_cell;
-  if (k == 3) {
+  if (k == 3 && !domain_->has_bricks()) {
     cell_inverses_ = in_precision<Real>(volume_form_inverses(*domain_), per_cell * per_cell);
   } else {
     const std::array<Rule, 3> rules = discretization.rules();
@@ -84,9 +99,14 @@ MassInverse<Real>::MassInverse(const Discretization& discretization, int k)
       tables[axis] = axis_tables(discretization.degrees(), axis, rules[axis].points);
       for (std::vector<double>& table : tables[axis]) table = dual_table(table, rules[axis].weights);
     }
-    dual_.emplace(k, discretization.degrees(), tables);
     // But for the quadrature weights, which the dual basis holds, the metrics of k and 3 - k are inverses.
-    inverse_metric_ = domain_->metric<Real>(3 - k).data();
+    if (domain_->has_bricks()) {
+      dual_on_bricks_.emplace(k, discretization.degrees(), tables, rules);
+      inverse_metric_ = domain_->brick_metric<Real>(3 - k).data();
+    } else {
+      dual_.emplace(k, discretization.degrees(), tables);
+      inverse_metric_ = domain_->metric<Real>(3 - k).data();
+    }
   }
   set_shares({});
   constexpr double inverse_over_jacobi = 1.25;  // About the ratio of their diagonals.
@@ -127,7 +147,9 @@ void MassInverse<Real>::set_shares(const Coefficient& coefficient) {
   for_each_cell_entry(*domain_, k_, [&](std::size_t place, int n) {
     shares(place) *= factor(place, n) > 0 ? centring * std::sqrt(factor(place, n)) / total[n] : 0;
   });
-  shares_ = in_precision<Real>(shares, numbering_->per_cell);
+  std::tie(shares_, share_of_batch_) =
+      distinct_batches(in_precision<Real>(shares, numbering_->per_cell),
+                       static_cast<std::size_t>(numbering_->per_cell) * lanes<Real>);
 }
 
 template <class Real>
@@ -175,17 +197,24 @@ void MassInverse<Real>::add_cells(Real factor, const Real* x, Real* y,
   fill<Real>(padded(numbering_->local), 0, y);
   add_over_cells("cartan::mass_inverse", domain_->discretization(), exchange, y, [&](int batch) {
     Pack<Real>* coefficients = scratch<Real>(size + 6 * domain_->points());
-    const Pack<Real>* shares = packs(shares_.data()) + static_cast<std::size_t>(batch) * size;
+    const Pack<Real>* shares =
+        packs(shares_.data()) + static_cast<std::size_t>(share_of_batch_[batch]) * size;
     gather_->read(batch, x, coefficients);
     for (int i = 0; i < size; ++i) coefficients[i] *= shares[i];
-    if (dual_) {
+    Pack<Real>* result = coefficients;
+    if (dual_on_bricks_) {
+      result += size;
+      dual_on_bricks_->apply(factor,
+                             packs(inverse_metric_) + static_cast<std::size_t>(batch) * components_of(k_),
+                             coefficients, result, false);
+    } else if (dual_) {
       const std::size_t first = static_cast<std::size_t>(batch) * domain_->points() * metric_entries(k_);
       apply_in_basis(*dual_, packs(inverse_metric_) + first, factor, coefficients);
     } else {
       apply_cell_inverse(batch, factor, coefficients);
     }
-    for (int i = 0; i < size; ++i) coefficients[i] *= shares[i];
-    gather_->add(batch, coefficients, y);
+    for (int i = 0; i < size; ++i) result[i] *= shares[i];
+    gather_->add(batch, result, y);
   });
 }
 
@@ -240,9 +269,15 @@ Work MassInverse<Real>::work() const {
   const double cells = domain_->used_lanes();
   const double size = numbering_->per_cell;
   const double points = domain_->points();
-  const double flops =
-      dual_ ? 2 * (dual_->flops() + size + components_of(k_) * components_of(k_) * points) : 2 * size * size;
-  const double stored = dual_ ? size + metric_entries(k_) * points : size * size;
+  double flops = 2 * size * size;
+  double stored = size * size;
+  if (dual_on_bricks_) {
+    flops = dual_on_bricks_->flops() + 2 * size;
+    stored = size + components_of(k_);
+  } else if (dual_) {
+    flops = 2 * (dual_->flops() + size + components_of(k_) * components_of(k_) * points);
+    stored = size + metric_entries(k_) * points;
+  }
   return {cells * flops, sizeof(Real) * (cells * (stored + size) + 3.0 * numbering_->local)};
 }
 

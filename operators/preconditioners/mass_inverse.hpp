@@ -46,9 +46,11 @@ class MassInverse {
   const Gather<Real>* gather_;
   FieldExchange<Real> exchange_;
   std::optional<Transform<Real>> dual_;
+  std::optional<BrickMass<Real>> dual_on_bricks_;  ///< In the place of dual_ and cell_inverses_.
   const Real* inverse_metric_ = nullptr;
   mutable double largest_eigenvalue_ = 0;
-  Array<Real> shares_;
+  Array<Real> shares_;  ///< Batches that have the same ones keep them once.
+  std::vector<int> share_of_batch_;
   std::vector<std::pair<int, Real>>
       shared_;                 ///< Each entry that ranks share, and its factor for apply_alone.
   Array<Real> cell_inverses_;  ///< For 3-forms.

@@ -12,6 +12,10 @@
 namespace cartan::detail {
 namespace {
 
+/// The sub-grid's Laplacian and its V-cycle leave the eigenvalues for a 0-form mostly below 1. This centres
+/// them.
+constexpr double nodal_centring = 1.2;
+
 /// Single precision cannot hold a larger contrast, so there it is clipped. That suits polish(), which may
 /// mend the constraint with any flux.
 template <class Real>
@@ -56,7 +60,7 @@ Projection<Real>::Projection(const Layout& layout, const std::vector<Role>& role
     layout.zero_constrained(partner_, links.data());
     Rows laplacian = cell_links(space, links);
     pin(laplacian, floating.pins());
-    cycle_ = v_cycle<Real>(laplacian, 1);  // The lumping limits it, and not the coarse levels.
+    cycle_ = v_cycle<Real>(laplacian);
   } else {
     cycle_ = stiff_inverse<Real>(
         {&discretization, 0, free_coefficients(space), GridValues(layout.numbering(multiplier).local), links},
@@ -95,7 +99,7 @@ void Projection<Real>::find_multiplier(const std::vector<Role>& roles, const Rea
     cycle_(source_.data(), potential_.data());
     inverse.apply(static_cast<Real>(-1 / (role.mobility.mean * role.in_partner_rows)), potential_.data(), p);
   } else {
-    convert(size, source_factor, rows, source_.data());
+    convert(size, nodal_centring * source_factor, rows, source_.data());
     cycle_(source_.data(), potential_.data());
     layout_->numbering(multiplier_).halo.fill_ghosts(potential_.data());
     convert(size, -1 / role.mobility.mean, potential_.data(), p);
@@ -138,7 +142,7 @@ int Projection<float>::polish(const std::vector<Role>& roles, const double* rows
   constexpr int most_iterations = 40;
   Budget own{0, most_iterations};
   if (!gmres_) gmres_.emplace(comm);
-  gmres_->solve({size, matrix, cycle, ones.data(), ones.data()}, source_.data(), potential_.data(), tolerance,
+  gmres_->solve({size, matrix, cycle, ones.data()}, source_.data(), potential_.data(), tolerance,
                 most_iterations, own);
   make_flux();
   for (int n = 0; n < fluxes; ++n) u[n] += precision * flux_(n);

@@ -13,12 +13,8 @@ namespace cartan::detail {
 void Balance::set_law(const std::vector<TestValue>& law, const std::vector<Units>& units,
                       const double* lift) {
   empty_ = law.empty();
-  if (empty_) return;
-  for (Array<double>* array : {&known_, &tests_, &direction_, &product_, &tests_of_direction_}) {
-    if (array->size() != static_cast<std::size_t>(layout_->size()))
-      *array = Array<double>("balance", layout_->size());
-  }
-  fill(layout_->size(), 0.0, known_.data());
+  lift_ = lift;
+  known_.clear();
   links_.clear();
   for (const TestValue& test : law) {
     const int row = layout_->index_of(test.variable.get());
@@ -31,15 +27,22 @@ void Balance::set_law(const std::vector<TestValue>& law, const std::vector<Units
         const int column = layout_->index_of(node->trial.variable);
         links_.push_back({row, column, factor * units[column].coefficients});
       } else if (node->kind == Node::Kind::cochain && node->cochain->k() == k) {
-        const double* values = node->cochain->values();
-        double* out = known_.data() + layout_->offset(row);
-        for (int n = 0; n < layout_->numbering(row).owned; ++n) out[n] += factor * values[n];
+        known_.push_back({row, factor, node->cochain->values()});
       } else {
         throw Error("the value of a test form must be a sum of multiples of unknowns and cochains");
       }
     }
   }
-  add_linear_part(lift, known_.data());
+}
+
+void Balance::find_tests(const double* x) {
+  fill(layout_->size(), 0.0, tests_.data());
+  for (const auto& [row, factor, values] : known_) {
+    double* out = tests_.data() + layout_->offset(row);
+    for (int n = 0; n < layout_->numbering(row).owned; ++n) out[n] += factor * values[n];
+  }
+  add_linear_part(lift_, tests_.data());
+  add_linear_part(x, tests_.data());
 }
 
 void Balance::add_linear_part(const double* x, double* tests) const {
@@ -50,8 +53,10 @@ void Balance::add_linear_part(const double* x, double* tests) const {
 
 void Balance::enforce(Iterate& iterate, const double* weights, const Inverse& inverse) {
   const int size = layout_->size();
-  std::copy_n(known_.data(), size, tests_.data());
-  add_linear_part(iterate.solution(), tests_.data());
+  for (Array<double>* array : {&tests_, &direction_, &product_, &tests_of_direction_}) {
+    if (array->size() != static_cast<std::size_t>(size)) *array = Array<double>("balance", size);
+  }
+  find_tests(iterate.solution());
 
   for (const bool renewed : {false, true}) {
     iterate.multiply(direction_.data(), product_.data());

@@ -22,7 +22,8 @@ class Balance {
 
   explicit Balance(const Layout& layout) : layout_(&layout) {}
 
-  /// `lift` holds the essential data. Throws Error unless each value is a sum of unknowns and cochains.
+  /// `lift` holds the essential data; it and `law` must outlive the solve. Throws Error unless each value is
+  /// a sum of unknowns and cochains.
   void set_law(const std::vector<TestValue>& law, const std::vector<Units>& units, const double* lift);
   bool has_law() const { return !empty_; }
   void enforce(Iterate& iterate, const double* weights, const Inverse& inverse);
@@ -34,13 +35,22 @@ class Balance {
     double factor;
   };
 
+  struct Known {
+    int row;
+    double factor;
+    const double* values;
+  };
+
+  /// tests_ = T(x).
+  void find_tests(const double* x);
   /// tests += the part of T that is linear in x.
   void add_linear_part(const double* x, double* tests) const;
 
   const Layout* layout_;
   bool empty_ = true;
   std::vector<Link> links_;
-  Array<double> known_;  ///< T(0)
+  std::vector<Known> known_;
+  const double* lift_ = nullptr;
   Array<double> tests_;
   Array<double> direction_;
   Array<double> product_;

@@ -1,6 +1,7 @@
 #include "iterate.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <random>
@@ -33,15 +34,21 @@ std::vector<double> Iterate::norms_of(const double* rows) const {
   return norms;
 }
 
-void Iterate::start(const LinearSystem& system, const double* b, const double* weights) {
+void Iterate::start(const LinearSystem& system, const double* b, const double* weights,
+                    const std::function<void(double*)>& guess) {
   matrix_.emplace(system, layout_->all(), layout_->all());
   b_ = b;
   weights_ = weights;
+  first_block_norms_ = block_norms_ = norms_of(b);
+  first_norm_ = norm_ = length_of(block_norms_);
+  if (guess && norm_ > 0 && std::isfinite(norm_)) {
+    guess(next_x_.data());
+    if (try_next() < 1) return;
+  }
   std::fill_n(x_.data(), layout_->size(), 0.0);
   std::copy_n(b, layout_->size(), residual_.data());
-  reweigh();
-  first_norm_ = norm_;
-  first_block_norms_ = block_norms_;
+  block_norms_ = first_block_norms_;
+  norm_ = first_norm_;
 }
 
 void Iterate::reweigh() {
@@ -52,6 +59,10 @@ void Iterate::reweigh() {
 double Iterate::correct(const std::function<void(double*)>& find) {
   find(next_x_.data());
   combine(layout_->size(), 1.0, x_.data(), 1.0, next_x_.data());
+  return try_next();
+}
+
+double Iterate::try_next() {
   matrix_->residual(b_, next_x_.data(), next_residual_.data());
   std::vector<double> norms = norms_of(next_residual_.data());
   const double norm = length_of(norms);

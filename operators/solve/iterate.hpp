@@ -14,8 +14,10 @@ class Iterate {
  public:
   explicit Iterate(const Layout& layout);
 
-  /// Starts from x = 0. The arguments must outlive the next calls.
-  void start(const LinearSystem& system, const double* b, const double* weights);
+  /// Starts from the x that `guess` writes, if there is one and it is better than 0. The other arguments must
+  /// outlive the next calls.
+  void start(const LinearSystem& system, const double* b, const double* weights,
+             const std::function<void(double* x)>& guess);
   /// After a change of the weights.
   void reweigh();
 
@@ -50,6 +52,8 @@ class Iterate {
   bool at_round_off();
 
  private:
+  /// Moves to next_x_ if that lowers the residual. Returns the new norm over the old.
+  double try_next();
   std::vector<double> norms_of(const double* rows) const;
 
   const Layout* layout_;

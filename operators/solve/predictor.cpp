@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "linalg/vectors.hpp"
-#include "preconditioners/mass_inverse.hpp"
+#include "preconditioners/coefficient.hpp"
 
 namespace cartan::detail {
 namespace {
 
-constexpr std::size_t longest_history = 10;
+constexpr std::size_t longest_history = 14;
 /// The fit looks at about this many packs of an unknown on each rank.
 constexpr int sampled_packs = 48;
 
@@ -48,28 +48,32 @@ void Predictor::remember(const double* x) {
   if (history_.size() == longest_history) {
     std::rotate(history_.begin(), history_.end() - 1, history_.end());
   } else {
-    history_.emplace_front("earlier solution", layout_->size());
+    history_.push_front({Array<double>("earlier solution", layout_->size()), {}});
   }
-  std::copy_n(x, layout_->size(), history_.front().data());
+  Earlier& latest = history_.front();
+  std::copy_n(x, layout_->size(), latest.solution.data());
+  latest.samples.resize(layout_->count());
+  for (int i = 0; i < layout_->count(); ++i) latest.samples[i] = sample(i, x + layout_->offset(i));
+}
+
+Predictor::Sample Predictor::sample(int unknown, const double* x) const {
+  const int owned = layout_->numbering(unknown).owned;
+  const int count = (owned + lanes<double> - 1) / lanes<double>;
+  const double* mass = mass_diagonal(layout_->discretization(), layout_->space(unknown).k).data();
+  const int stride = (count / sampled_packs) | 1;
+  Sample values((count + stride - 1) / stride);
+  for (int i = 0; i < count; i += stride) {
+    for (int n = i * lanes<double>; n < std::min(owned, (i + 1) * lanes<double>); ++n)
+      values[i / stride][n % lanes<double>] = std::sqrt(mass[n]) * x[n];
+  }
+  return values;
 }
 
 std::vector<double> Predictor::fit(int unknown) const {
   if (history_.size() == 1) return {1};
-  const int owned = layout_->numbering(unknown).owned;
-  const int count = (owned + lanes<double> - 1) / lanes<double>;
-  const double* mass =
-      mass_inverse(layout_->discretization(), layout_->space(unknown).k).mass_diagonal().data();
-  std::vector<std::vector<Pack<double>>> columns(history_.size());
-  for (int i = 0; i < count; i += (count / sampled_packs) | 1) {
-    Pack<double> weight{};
-    for (int lane = 0; lane < lanes<double> && i * lanes<double> + lane < owned; ++lane) {
-      weight[lane] = std::sqrt(mass[i * lanes<double> + lane]);
-    }
-    for (std::size_t j = 0; j < columns.size(); ++j) {
-      const double* solution = history_[(j + 1) % history_.size()].data() + layout_->offset(unknown);
-      columns[j].push_back(weight * packs(solution)[i]);
-    }
-  }
+  std::vector<Sample> columns(history_.size());
+  for (std::size_t j = 0; j < columns.size(); ++j)
+    columns[j] = history_[(j + 1) % history_.size()].samples[unknown];
   return least_squares(layout_->comm(), std::move(columns));
 }
 
@@ -77,13 +81,14 @@ void Predictor::predict(double* x) const {
   for (int unknown = 0; unknown < layout_->count(); ++unknown) {
     const std::vector<double> factors = fit(unknown);
     const int offset = layout_->offset(unknown);
-    std::vector<const Pack<double>*> earlier(factors.size());
-    for (std::size_t j = 0; j < factors.size(); ++j) earlier[j] = packs(history_[j].data() + offset);
-    for_each_index("cartan::predict", layout_->size(Range::only(unknown)) / lanes<double>, [&](int i) {
-      Pack<double> sum{};
-      for (std::size_t j = 0; j < factors.size(); ++j) sum += factors[j] * earlier[j][i];
-      packs(x + offset)[i] = sum;
-    });
+    std::vector<const double*> earlier(factors.size());
+    for (std::size_t j = 0; j < factors.size(); ++j) earlier[j] = history_[j].solution.data() + offset;
+    for_each_chunk<double>(
+        "cartan::predict", layout_->size(Range::only(unknown)), [&](int, int first, int count) {
+          std::fill_n(packs(x + offset) + first, count, Pack<double>{});
+          add_combination([&](std::size_t j) { return packs(earlier[j]) + first; }, factors.data(),
+                          factors.size(), count, packs(x + offset) + first);
+        });
   }
 }
 

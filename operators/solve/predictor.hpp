@@ -19,10 +19,17 @@ class Predictor {
   void predict(double* x) const;
 
  private:
+  using Sample = std::vector<Pack<double>>;
+  struct Earlier {
+    Array<double> solution;
+    std::vector<Sample> samples;  ///< Of each unknown, for the fit.
+  };
+
+  Sample sample(int unknown, const double* x) const;
   std::vector<double> fit(int unknown) const;
 
   const Layout* layout_;
-  std::deque<Array<double>> history_;  ///< The latest first.
+  std::deque<Earlier> history_;  ///< The latest first.
 };
 
 }  // namespace cartan::detail

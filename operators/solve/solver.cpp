@@ -109,14 +109,15 @@ class Solver::Driver {
     for (int i = 0; i < layout_.count(); ++i)
       analysis_->floating(i).make_solvable(b_.data() + layout_.offset(i));
     analysis_->reset_weights();
-    iterate_.start(*system_, b_.data(), analysis_->weights());
+    std::function<void(double*)> guess;
+    if (predict && !predictor_->empty()) guess = [this](double* x) { predictor_->predict(x); };
+    iterate_.start(*system_, b_.data(), analysis_->weights(), guess);
     if (!std::isfinite(iterate_.norm())) {
       throw Error(text(setup_.name, " holds a NaN or an infinite value, or one too large to be squared",
                        setup_.options.advice.empty() ? "" : ". ", setup_.options.advice));
     }
     if (iterate_.norm() == 0) return {0, "none, for a right-hand side of zero", {}, 0};
 
-    if (predict && !predictor_->empty()) iterate_.correct([&](double* x) { predictor_->predict(x); });
     SolveRecord record = policy_->solve(*analysis_, iterate_, *balance_);
     for (int i = 0; i < layout_.count(); ++i)
       analysis_->floating(i).remove_mean(iterate_.solution() + layout_.offset(i));
@@ -146,7 +147,7 @@ class Solver::Driver {
 
   /// b = the equation's right-hand side - A lift.
   void set_right_hand_side(const std::vector<Essential>& essential) {
-    std::fill_n(lift_.data(), layout_.size(), 0.0);
+    for (int i = 0; i < layout_.count(); ++i) layout_.zero_constrained(i, lift_.data() + layout_.offset(i));
     bool lifted = false;
     for (const Essential& data : essential) {
       const int i = layout_.index_of(data.variable.get());
@@ -174,8 +175,8 @@ class Solver::Driver {
       const double* free = x + layout_.offset(i);
       const double* given = lift_.data() + layout_.offset(i);
       const double unit = system_->units()[i].coefficients;
-      for_each_index("cartan::solution", layout_.numbering(i).local,
-                     [=](int n) { out[n] = unit * (free[n] + given[n]); });
+      convert(layout_.numbering(i).local, unit, free, out);
+      for (const int n : *layout_.space(i).constrained) out[n] = unit * (free[n] + given[n]);
       values.emplace_back(layout_.variable(i), std::move(cochain));
     }
     return values;

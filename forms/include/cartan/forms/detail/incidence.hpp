@@ -14,6 +14,8 @@ struct IncidenceRows {
   int width = 0;            ///< 2 (k + 1).
   std::vector<int> column;  ///< Local coefficients of the k-forms, owned or ghost.
   std::vector<std::int8_t> sign;
+  /// The first row of each run, and then the number of rows. Along a run each column rises with the row.
+  std::vector<int> run_starts;
 };
 
 /// Made on first use, without communication; lives as long as the discretization. For k < 3.

@@ -7,6 +7,12 @@ namespace cartan::detail {
 template <int value>
 using Fixed = std::integral_constant<int, value>;
 
+/// Calls visit with the one of the choices that equals `value`, as a Fixed.
+template <int... choices, class Visitor>
+void with_fixed(int value, const Visitor& visit) {
+  ((value == choices ? visit(Fixed<choices>()) : void()), ...);
+}
+
 /// One step of sum factorization: applies a (points x polynomials) table, or its transpose, along the middle
 /// axis of [slow][axis][fast]. A value is a number or a vector register; an extent is an int or an integral
 /// constant.
