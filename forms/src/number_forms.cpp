@@ -18,8 +18,9 @@ namespace cartan::detail {
 namespace {
 
 constexpr int orientations = 8;
-/// A multiple of the lanes of any vector register. Few packs straddle two such runs, and one fits in a cache.
-constexpr std::size_t interleaved_cells = 64;
+/// A multiple of the lanes of any vector register, so long that few packs straddle two such runs. A power of
+/// two would send all the coefficients of a batch to a few sets of the cache.
+constexpr std::size_t interleaved_cells = 80;
 
 /// The number of k-cells of one component inside a place.
 int count_inside(int place, int k, const Degrees& degrees, int component) {

@@ -104,46 +104,73 @@ inline void Gather<Real>::orient(int batch, Pack<Real>* coefficients) const {
 }
 
 template <class Real>
-void Gather<Real>::read(int batch, const Real* values, Pack<Real>* coefficients) const {
+template <class Scaled>
+void Gather<Real>::read_scaled(int batch, const Real* values, Pack<Real>* coefficients, Scaled scaled) const {
   const Starts& from = starts_[batch];
   const Starts& to = starts_[batch + 1];
   const int* firsts = first_runs_.data() + from.first_runs;
 #pragma GCC unroll 4
-  for (int i = 0; i < to.first_runs - from.first_runs; ++i) coefficients[i] = pack_at(values + firsts[i]);
+  for (int i = 0; i < to.first_runs - from.first_runs; ++i)
+    coefficients[i] = scaled(i, pack_at(values + firsts[i]));
   for (int n = from.further_runs; n < to.further_runs; ++n) {
     const Run& run = further_runs_[n];
     Pack<Real>& pack = coefficients[run.lanes.coefficient];
-    const Pack<Real> other = pack_at(values + run.start);
+    const Pack<Real> other = scaled(run.lanes.coefficient, pack_at(values + run.start));
     pack = masks_[run.lanes.mask] < 0 ? other : pack;
   }
   for (int n = from.scattered; n < to.scattered; ++n) {
     const auto& [coefficient, index] = scattered_[n];
     Pack<Real> pack;
     for (int lane = 0; lane < lanes<Real>; ++lane) pack[lane] = values[index[lane]];
-    coefficients[coefficient] = pack;
+    coefficients[coefficient] = scaled(coefficient, pack);
   }
   orient(batch, coefficients);
 }
 
 template <class Real>
-void Gather<Real>::add(int batch, Pack<Real>* coefficients, Real* values) const {
+template <class Scaled>
+void Gather<Real>::add_scaled(int batch, Pack<Real>* coefficients, Real* values, Scaled scaled) const {
   orient(batch, coefficients);
   const Starts& from = starts_[batch];
   const Starts& to = starts_[batch + 1];
+  const auto amount = [=](int i) { return scaled(i, coefficients[i]); };
+#pragma GCC unroll 2
   for (int n = from.whole_adds; n < to.whole_adds; ++n) {
     const Run& run = whole_adds_[n];
-    pack_at(values + run.start) += coefficients[run.lanes.coefficient];
+    pack_at(values + run.start) += amount(run.lanes.coefficient);
   }
   for (int n = from.masked_adds; n < to.masked_adds; ++n) {
     const Run& run = masked_adds_[n];
-    const auto bits = reinterpret_cast<Mask>(coefficients[run.lanes.coefficient]);
+    const auto bits = reinterpret_cast<Mask>(amount(run.lanes.coefficient));
     pack_at(values + run.start) += reinterpret_cast<Pack<Real>>(bits & masks_[run.lanes.mask]);
   }
   for (int n = from.scattered; n < to.scattered; ++n) {
     const auto& [coefficient, index] = scattered_[n];
+    coefficients[coefficient] = amount(coefficient);
     const auto* amounts = reinterpret_cast<const Real*>(coefficients + coefficient);
     for (int lane = 0; lane < lanes<Real>; ++lane) add_shared(values[index[lane]], amounts[lane]);
   }
+}
+
+template <class Real>
+void Gather<Real>::read(int batch, const Real* values, Pack<Real>* coefficients) const {
+  read_scaled(batch, values, coefficients, [](int /*i*/, Pack<Real> pack) { return pack; });
+}
+
+template <class Real>
+void Gather<Real>::add(int batch, Pack<Real>* coefficients, Real* values) const {
+  add_scaled(batch, coefficients, values, [](int /*i*/, Pack<Real> pack) { return pack; });
+}
+
+template <class Real>
+void Gather<Real>::read(int batch, const Real* values, const Pack<Real>* factors,
+                        Pack<Real>* coefficients) const {
+  read_scaled(batch, values, coefficients, [factors](int i, Pack<Real> pack) { return factors[i] * pack; });
+}
+
+template <class Real>
+void Gather<Real>::add(int batch, Pack<Real>* coefficients, const Pack<Real>* factors, Real* values) const {
+  add_scaled(batch, coefficients, values, [factors](int i, Pack<Real> pack) { return factors[i] * pack; });
 }
 
 template class Gather<float>;

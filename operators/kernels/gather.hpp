@@ -24,6 +24,9 @@ class Gather {
   void read(int batch, const Real* values, Pack<Real>* coefficients) const;
   /// The transpose of read. It spoils `coefficients`.
   void add(int batch, Pack<Real>* coefficients, Real* values) const;
+  /// The same, where each coefficient is also multiplied by its pack of `factors`.
+  void read(int batch, const Real* values, const Pack<Real>* factors, Pack<Real>* coefficients) const;
+  void add(int batch, Pack<Real>* coefficients, const Pack<Real>* factors, Real* values) const;
 
   int per_cell() const { return per_cell_; }
 
@@ -62,6 +65,11 @@ class Gather {
   void plan_adds(std::vector<Run> runs);
   Lanes lanes_of(int coefficient, unsigned bits, PlacesOfMasks& places);
   void orient(int batch, Pack<Real>* coefficients) const;
+  /// scaled(i, pack) is what stands for a pack of coefficient i on the other side.
+  template <class Scaled>
+  void read_scaled(int batch, const Real* values, Pack<Real>* coefficients, Scaled scaled) const;
+  template <class Scaled>
+  void add_scaled(int batch, Pack<Real>* coefficients, Real* values, Scaled scaled) const;
 
   int per_cell_;
   std::vector<Starts> starts_;

@@ -83,9 +83,11 @@ Pack<Real> pack_at(const Real* values) {
   return *reinterpret_cast<const typename PackOf<Real>::Unaligned*>(values);
 }
 
+/// A loop keeps the label of its first call, since making a string would cost as much as a short loop.
 template <class Body>
 void for_each_index(const char* label, int count, const Body& body) {
-  Kokkos::parallel_for(label, Kokkos::RangePolicy<Executor, Kokkos::IndexType<int>>(0, count), body);
+  static const std::string kept = label;
+  Kokkos::parallel_for(kept, Kokkos::RangePolicy<Executor, Kokkos::IndexType<int>>(0, count), body);
 }
 
 /// Adds to an entry that another thread of the same loop may add to.

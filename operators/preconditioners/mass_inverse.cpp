@@ -199,8 +199,7 @@ void MassInverse<Real>::add_cells(Real factor, const Real* x, Real* y,
     Pack<Real>* coefficients = scratch<Real>(size + 6 * domain_->points());
     const Pack<Real>* shares =
         packs(shares_.data()) + static_cast<std::size_t>(share_of_batch_[batch]) * size;
-    gather_->read(batch, x, coefficients);
-    for (int i = 0; i < size; ++i) coefficients[i] *= shares[i];
+    gather_->read(batch, x, shares, coefficients);
     Pack<Real>* result = coefficients;
     if (dual_on_bricks_) {
       result += size;
@@ -213,8 +212,7 @@ void MassInverse<Real>::add_cells(Real factor, const Real* x, Real* y,
     } else {
       apply_cell_inverse(batch, factor, coefficients);
     }
-    for (int i = 0; i < size; ++i) result[i] *= shares[i];
-    gather_->add(batch, result, y);
+    gather_->add(batch, result, shares, y);
   });
 }
 

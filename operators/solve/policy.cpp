@@ -35,7 +35,7 @@ bool Policy::sweep(Run& run) {
     if (iterate.norm() <= run.target || run.budget.spent()) return true;
     const double best =
         current_->splits_groups() ? thresholds::reduction_of_groups : thresholds::reduction_of_one_group;
-    const double reduction = std::max(best, 0.8 * run.target / iterate.norm());
+    const double reduction = std::max(best, thresholds::aim_of_last_sweep * run.target / iterate.norm());
     const double gain = iterate.correct([&](double* x) {
       current_->correct(iterate.residual(), x, {iterate.norm(), reduction, &run.budget});
     });

@@ -20,6 +20,8 @@ constexpr int outer_restart = 60;
 /// and the coupling for several.
 constexpr double reduction_of_one_group = 3e-5;
 constexpr double reduction_of_groups = 5e-3;
+/// The last sweep aims at this share of the target, since its own estimate of the residual errs a little.
+constexpr double aim_of_last_sweep = 0.95;
 /// What it is asked for inside GMRES, which takes over once a plain sweep leaves more than `slow_sweep`.
 constexpr double reduction_inside_gmres = 0.03;
 constexpr double slow_sweep = 0.1;
