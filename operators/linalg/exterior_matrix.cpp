@@ -13,8 +13,7 @@ Rows local_incidence(const Discretization& discretization, int k, bool transpose
   const IncidenceRows& incidence = incidence_rows(discretization, k);
   const auto for_each_entry = [&](const auto& visit) {
     for (std::size_t n = 0; n < incidence.column.size(); ++n) {
-      if (incidence.column[n] == incidence.column[n ^ 1U] && incidence.sign[n] != incidence.sign[n ^ 1U])
-        continue;
+      if (incidence.cancels(n)) continue;
       const int side = incidence.column[n];
       const auto whole = static_cast<int>(n / incidence.width);
       visit(transposed ? side : whole, transposed ? whole : side, incidence.sign[n]);

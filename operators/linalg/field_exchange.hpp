@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/domain.hpp"
+#include "kernels/layout.hpp"
 
 namespace cartan::detail {
 
@@ -26,6 +27,9 @@ class FieldExchange {
 
   FieldExchange() = default;
   FieldExchange(const Discretization& discretization, const std::vector<Field>& fields, Mode mode);
+  /// For all the unknowns.
+  FieldExchange(const Layout& layout, Mode mode)
+      : FieldExchange(layout.discretization(), fields_of(layout), mode) {}
 
   void start(const Real* array) const;
   void finish(Real* array) const;
@@ -35,6 +39,12 @@ class FieldExchange {
   }
 
  private:
+  static std::vector<Field> fields_of(const Layout& layout) {
+    std::vector<Field> fields(layout.count());
+    for (int i = 0; i < layout.count(); ++i) fields[i] = {layout.space(i).k, layout.offset(i)};
+    return fields;
+  }
+
   struct Side {
     std::vector<int> ranks;
     std::vector<int> starts = {0};  ///< Of each rank's entries.

@@ -124,6 +124,8 @@ Rows incidence_matrix(const Discretization& discretization, int k, const std::ve
   const Numbering& to = discretization.numbering(k + 1);
   Entries entries;
   for (std::size_t n = 0; n < d.column.size(); ++n) {
+    // Periodic images would leave a stored zero, and RefMaxwell then overruns an array.
+    if (d.cancels(n)) continue;
     if (free_rows[n / d.width] && free_columns[d.column[n]])
       entries.push_back({to.global[n / d.width], from.global[d.column[n]], static_cast<double>(d.sign[n])});
   }

@@ -15,13 +15,9 @@ constexpr int restart_with_multigrid = 32;
 
 template <class Real>
 BlockPreconditioner::Sweeps<Real>::Sweeps(const Analysis& analysis, const SweepSettings& settings)
-    : inverses(analysis, settings) {
-  const Layout& layout = analysis.layout();
-  std::vector<typename FieldExchange<Real>::Field> fields(layout.count());
-  for (int i = 0; i < layout.count(); ++i) fields[i] = {layout.space(i).k, layout.offset(i)};
-  fill_ghosts = FieldExchange<Real>(layout.discretization(), fields, FieldExchange<Real>::Mode::fill);
+    : inverses(analysis, settings), fill_ghosts(analysis.layout(), FieldExchange<Real>::Mode::fill) {
   for (Array<Real>* array : {&residual, &solution, &rows, &work})
-    *array = Array<Real>("block preconditioner", layout.size());
+    *array = Array<Real>("block preconditioner", analysis.layout().size());
 }
 
 template <class Real>

@@ -41,6 +41,8 @@ class BuiltIn : public Preconditioner {
   virtual bool learn(double /*reduction*/, double /*gain*/) { return false; }
   /// Whether one correction gains a digit as a rule, so that plain sweeps come before a Krylov method.
   virtual bool is_sharp() const { return false; }
+  /// Whether it takes few iterations while it is new, so that many are a reason to renew() it.
+  virtual bool is_fast_when_new() const { return true; }
   /// Called when it converges slowly. If it rests on an earlier equation, it turns to this one and returns
   /// true.
   virtual bool renew() { return false; }

@@ -51,9 +51,13 @@ void CondensedFactors::plan(const Analysis& analysis, const std::vector<Range>& 
            !any_over(layout.comm(), bytes > free_memory_per_rank(layout.comm()))};
 }
 
+bool CondensedFactors::can_condense(const Analysis& analysis) {
+  return analysis.layout().discretization().degrees().dimension() < 3 &&
+         analysis.system().neighbours().empty();
+}
+
 bool CondensedFactors::suits(const Analysis& analysis) const {
-  if (analysis.layout().discretization().degrees().dimension() == 3) return false;
-  if (!analysis.system().neighbours().empty()) return false;
+  if (!can_condense(analysis)) return false;
   if (groups_.empty()) plan(analysis, analysis.groups());
   return cost_.fits;
 }

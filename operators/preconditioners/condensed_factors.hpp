@@ -16,7 +16,9 @@ namespace cartan::detail {
 /// none is timed, so a run can be repeated bit for bit.
 class CondensedFactors : public BuiltIn {
  public:
-  /// Whether the mesh is planar, no term joins two cells across a face, and the factors fit in memory.
+  /// Whether the mesh is planar, and no term joins two cells across a face.
+  static bool can_condense(const Analysis& analysis);
+  /// Whether it can, and the factors fit in memory.
   bool suits(const Analysis& analysis) const override;
   /// For an equation that it suits.
   Price price(const Analysis& analysis) const;

@@ -21,6 +21,7 @@ class StockPreconditioner : public BuiltIn {
   std::string name() const override;
   void follow(Analysis& analysis) override;
   void correct(const double* r, double* x, const Request& request) override;
+  bool is_fast_when_new() const override { return false; }
   bool renew() override;
   void finished(int iterations) override;
 

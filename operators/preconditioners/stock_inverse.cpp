@@ -4,13 +4,13 @@
 #include <cmath>
 #include <numeric>
 
-#include <cartan/forms/detail/incidence.hpp>
 #include <cartan/forms/reduce.hpp>
 #include <cartan/operators/algebra.hpp>
 #include <cartan/operators/calculus.hpp>
 #include <cartan/runtime/parallel.hpp>
 
 #include "adapters/stock.hpp"
+#include "auxiliary.hpp"
 #include "equation_view.hpp"
 
 namespace cartan::detail {
@@ -56,27 +56,17 @@ AnySpace unconstrained(const AnySpace& space, int k) {
   return whole;
 }
 
-Rows gradient_rows(const Discretization& discretization) {
-  const IncidenceRows& d = incidence_rows(discretization, 0);
-  const Numbering& nodes = discretization.numbering(0);
-  const Numbering& edges = discretization.numbering(1);
-  std::vector<SparseMatrix::Entry> entries;
-  entries.reserve(d.column.size());
-  for (std::size_t n = 0; n < d.column.size(); ++n) {
-    // An edge from a node to its own image would leave a stored zero, and RefMaxwell then overruns an array.
-    if (d.column[n] == d.column[n ^ 1U]) continue;
-    entries.push_back({edges.global[n / 2], nodes.global[d.column[n]], static_cast<double>(d.sign[n])});
-  }
-  return summed_rows(discretization.comm(), edges.owned, nodes.owned, std::move(entries));
-}
-
 /// The coefficients of a 1-form are its integrals along the edges of the sub-grid, so RefMaxwell takes any
 /// degree as the lowest on that grid.
 MaxwellMatrices maxwell_matrices(const AnySpace& space, Rows matrix) {
   const Space<0> nodes(unconstrained(space, 0));
   const Space<1> edges(unconstrained(space, 1));
-  MaxwellMatrices matrices{
-      std::move(matrix), curl_curl_rows(edges.any(), 1, 0), gradient_rows(*space.discretization), {}, {}};
+  MaxwellMatrices matrices{std::move(matrix),
+                           curl_curl_rows(edges.any(), 1, 0),
+                           incidence_matrix(*space.discretization, 0, free_coefficients(nodes.any()),
+                                            free_coefficients(edges.any())),
+                           {},
+                           {}};
   for (int axis = 0; axis < 3; ++axis) {
     Vector unit = {};
     unit[axis] = 1;

@@ -22,6 +22,8 @@ class Iterate {
   void reweigh();
 
   double* solution() { return x_.data(); }
+  /// After a solve it may be exchanged for another of its size.
+  Array<double>& solution_array() { return x_; }
   const double* residual() const { return residual_.data(); }
   /// Of weights * residual, and of weights * b at the start.
   double norm() const { return norm_; }

@@ -80,8 +80,7 @@ void Policy::iterate_with_krylov(Run& run) {
     if (run.record.residuals.size() > samples) run.record.residuals.pop_back();  // The true one follows.
     run.sample(run.budget.used, iterate.norm());
     if (iterate.norm() > run.target && iterate.at_round_off()) return;
-    // Unlike factors, the stock preconditioners take many iterations even when they are new.
-    const bool slow = gain > 0.5 || (setup_->options.method != Method::trilinos &&
+    const bool slow = gain > 0.5 || (current_->is_fast_when_new() &&
                                      run.budget.used - before > thresholds::iterations_with_old_factors);
     if (slow && current_->renew()) continue;
     if (gain > (current_->iterates() ? 0.5 : thresholds::stalled_cycle)) return;

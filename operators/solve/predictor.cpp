@@ -44,16 +44,17 @@ std::vector<double> least_squares(MPI_Comm comm, std::vector<std::vector<Pack<do
 
 }  // namespace
 
-void Predictor::remember(const double* x) {
+void Predictor::remember(Array<double>& x) {
   if (history_.size() == longest_history) {
     std::rotate(history_.begin(), history_.end() - 1, history_.end());
   } else {
     history_.push_front({Array<double>("earlier solution", layout_->size()), {}});
   }
   Earlier& latest = history_.front();
-  std::copy_n(x, layout_->size(), latest.solution.data());
+  std::swap(x, latest.solution);
   latest.samples.resize(layout_->count());
-  for (int i = 0; i < layout_->count(); ++i) latest.samples[i] = sample(i, x + layout_->offset(i));
+  for (int i = 0; i < layout_->count(); ++i)
+    latest.samples[i] = sample(i, latest.solution.data() + layout_->offset(i));
 }
 
 Predictor::Sample Predictor::sample(int unknown, const double* x) const {

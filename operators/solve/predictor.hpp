@@ -14,7 +14,8 @@ class Predictor {
   explicit Predictor(const Layout& layout) : layout_(&layout) {}
 
   bool empty() const { return history_.empty(); }
-  void remember(const double* x);
+  /// Keeps the array, and leaves another of its size in its place.
+  void remember(Array<double>& x);
   /// Collective.
   void predict(double* x) const;
 

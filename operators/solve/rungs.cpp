@@ -49,10 +49,7 @@ std::vector<Policy::Rung> rungs_for(const Policy::Setup& setup) {
       std::make_shared<std::shared_ptr<CondensedFactors>>(std::make_shared<CondensedFactors>());
   const Policy::Rung condensed = {
       [planned] { return std::exchange(*planned, std::make_shared<CondensedFactors>()); }, 0,
-      [](const Analysis& analysis) {
-        return analysis.layout().discretization().degrees().dimension() < 3 &&
-               analysis.system().neighbours().empty();
-      }};
+      &CondensedFactors::can_condense};
   const auto price_of_condensed = [planned](const Analysis& analysis) {
     return (*planned)->suits(analysis) ? std::optional((*planned)->price(analysis)) : std::nullopt;
   };

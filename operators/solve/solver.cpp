@@ -29,10 +29,8 @@ class Solver::Driver {
         setup_{options, std::move(name), nullptr, {}},
         b_("right-hand side", layout_.size()),
         lift_("essential data", layout_.size()),
-        iterate_(layout_) {
-    std::vector<FieldExchange<double>::Field> fields(layout_.count());
-    for (int i = 0; i < layout_.count(); ++i) fields[i] = {layout_.space(i).k, layout_.offset(i)};
-    fill_ghosts_ = {layout_.discretization(), fields, FieldExchange<double>::Mode::fill};
+        iterate_(layout_),
+        fill_ghosts_(layout_, FieldExchange<double>::Mode::fill) {
     forget();
   }
 
@@ -65,8 +63,8 @@ class Solver::Driver {
     set_right_hand_side(essential);
     balance_->set_law(law, system_->units(), lift_.data());
     SolveRecord record = iterate(setup_.options.predict);
-    if (setup_.options.predict) predictor_->remember(iterate_.solution());
     Solution::Values values = cochains(iterate_.solution());
+    if (setup_.options.predict) predictor_->remember(iterate_.solution_array());
     record.seconds = watch.seconds();
     describe(record);
     return {std::move(values), std::move(record)};

@@ -132,8 +132,11 @@ HallMhdFields starting_fields(const HallMhdProblem& problem, const HallMhdStart&
                                  start.u ? *start.u : reduced_u(problem, time), inflow);
   const Cochain<2> given = start.B ? *start.B : reduced_B(problem, time);
   const Cochain<2> B = corrected_B(problem, given);
-  Cochain<1> H =
-      start.B ? nearest_one_form(problem.complex, B) : reduced_H(problem, time) + Cochain<1>(star(B - given));
+  // The nearest 1-form to B has its weak divergence, as the hybrid helicity of the symmetric scheme needs.
+  const bool is_nearest = start.B || (problem.setup.scheme == HallMhdScheme::symmetric &&
+                                      problem.complex.mesh().boundary().empty());
+  Cochain<1> H = is_nearest ? nearest_one_form(problem.complex, B)
+                            : reduced_H(problem, time) + Cochain<1>(star(B - given));
   H = with_trace(problem.H_space, H, trace_of(problem.H_space, walls.tangential_B, time));
   return {u,
           B,

@@ -125,15 +125,13 @@ class SymmetricScheme final : public Scheme {
     Cochain<0> p;
   };
 
-  /// The nearest 1-form to a 2-form has its weak divergence, as U needs, and the hybrid helicity needs of H.
+  /// The nearest 1-form to a 2-form has its weak divergence, as U needs.
   void complete_start() override {
     u_ = U_flux_ = fields_.u;
     w_ = fields_.vorticity;
     vorticity_rate_ = Cochain<1>(problem_.w_space);
     P_ = fields_.P;
     U_ = nearest_one_form(problem_.complex, u_);
-    if (problem_.complex.mesh().boundary().empty())
-      fields_.H = fields_.H_now = nearest_one_form(problem_.complex, fields_.B);
   }
 
   CirculationUnknowns circulation_;

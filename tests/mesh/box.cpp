@@ -29,6 +29,16 @@ BOOST_AUTO_TEST_CASE(distortion_keeps_the_volume_and_the_sides) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(cells_with_the_same_axes_come_row_by_row_whatever_their_ids) {
+  detail::LooseCells cells = detail::box_cells({{5, 4, 3}, {0, 0, 0}, {5, 4, 3}}, MPI_COMM_SELF);
+  for (detail::LooseCell& cell : cells.cells) cell.id = 7 * cell.id % 60;
+  const Mesh mesh = detail::build_mesh(std::move(cells), {}, MPI_COMM_SELF);
+  for (std::size_t cell = 0; cell < 60; ++cell) {
+    const Vector& corner = mesh.local().nodes[8 * cell];
+    BOOST_TEST(std::lround(corner[0] + 5 * corner[1] + 20 * corner[2]) == static_cast<long>(cell));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_high_geometry_degree_gives_the_analytic_map_and_its_jacobian) {
   const Mesh mesh = box_mesh({{4, 4, 4}, {0, 0, 0}, {1, 1, 1}, 0.2, 12});
   const Vector reference = {0.2, 0.9, 0.55};

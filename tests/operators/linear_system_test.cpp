@@ -1,4 +1,5 @@
 #include <boost/test/unit_test.hpp>
+#include <numeric>
 
 #include <cartan/runtime/parallel.hpp>
 
@@ -108,12 +109,89 @@ void check_action_against_matrix(const Sample& sample) {
   BOOST_TEST(relative_difference(layout, sample.action(x), product) < 1e-13);
 }
 
+void check_residual_against_value(const Sample& sample) {
+  const auto [x, trial] = sample.random_point(1);
+  const auto [y, tested] = sample.random_point(11);
+  const Array<double> product = sample.action(x);
+  double sum = 0;
+  double size = 0;
+  for (const int n : owned_entries(sample.system.layout())) {
+    sum += y(n) * (product(n) - sample.system.right_hand_side()(n));
+    size += std::abs(y(n) * product(n));
+  }
+  const double defect = sum_over(MPI_COMM_WORLD, sum) - value(sample.equation(trial, tested));
+  BOOST_TEST(std::abs(defect) < 1e-13 * sum_over(MPI_COMM_WORLD, size));
+}
+
+void check_single_against_double(const Sample& sample) {
+  const Layout& layout = sample.system.layout();
+  const Array<double> x = sample.random_point(1).first;
+  const Array<float> in("in", x.size());
+  const Array<float> out("out", x.size());
+  convert(layout.size(), 1, x.data(), in.data());
+  BlockOperator<float>(sample.system, layout.all(), layout.all()).apply(in.data(), out.data());
+  BOOST_TEST(relative_difference(layout, sample.action(x), out) < 1e-5);
+}
+
 Mesh thin_periodic_mesh() {
   Box box;
   box.cells = {3, 2, 1};
   MeshOptions options;
   options.periodic_axes = {false, true, true};
   return test::shuffled_box(box, options);
+}
+
+/// A graded box. The slightest distortion keeps its cells from being taken as bricks.
+Mesh graded_box(int dimension, double distortion, bool shuffled) {
+  Box box;
+  box.cells = {3, dimension > 1 ? 3 : 1, dimension > 2 ? 2 : 1};
+  box.upper = {1, 2, 0.3};
+  box.stretch[0] = [](double s) { return s + s * s; };
+  box.distortion = distortion;
+  MeshOptions options;
+  options.invariant_axes = {false, dimension < 2, dimension < 3};
+  return shuffled ? test::shuffled_box(box, options) : box_mesh(box, options);
+}
+
+/// The equation's rows times a cochain, from the matrix, less the value of the equation itself.
+template <int k, class Term>
+double defect_of_action(const DeRham& complex, const Term& term) {
+  const auto [u, v] = trial_and_test(complex.forms<k>());
+  LinearSystem system(Layout({u.variable()}));
+  system.set_equation(term(Form<k>(u), v));
+  const Cochain<k> x = test::random_cochain(complex.forms<k>(), 1);
+  const Cochain<k> y = test::random_cochain(complex.forms<k>(), 2);
+  const Layout& layout = system.layout();
+  const Array<double> in("in", layout.size());
+  const Array<double> out("out", layout.size());
+  std::copy_n(x.any().values(), layout.numbering(0).owned, in.data());
+  BlockOperator<double>(system, layout.all(), layout.all()).apply(in.data(), out.data());
+  const double sum =
+      std::inner_product(out.data(), out.data() + layout.numbering(0).owned, y.any().values(), 0.0);
+  return std::abs(sum_over(MPI_COMM_WORLD, sum) / value(term(Form<k>(x), Form<k>(y))) - 1);
+}
+
+template <int k>
+void check_triple_products(const DeRham& complex) {
+  const Form<1> a = test::random_cochain(complex.forms<1>(), 3);
+  const auto vector = [](const Form<k>& form) {
+    if constexpr (k == 1) {
+      return form;
+    } else {
+      return Form<1>(star(form));
+    }
+  };
+  std::array<int, 3> order = {0, 1, 2};
+  do {
+    for (const bool cross_first : {false, true}) {
+      const auto term = [&](const Form<k>& u, const Form<k>& v) {
+        const std::array<Form<1>, 3> factors = {a, vector(u), vector(v)};
+        const Form<1> cross = star(wedge(factors[order[0]], factors[order[1]]));
+        return cross_first ? inner(cross, factors[order[2]]) : inner(factors[order[2]], cross);
+      };
+      BOOST_TEST(defect_of_action<k>(complex, term) < 1e-11);
+    }
+  } while (std::next_permutation(order.begin(), order.end()));
 }
 
 }  // namespace
@@ -132,32 +210,38 @@ BOOST_AUTO_TEST_CASE(action_equals_assembled_matrix) {
 
 BOOST_AUTO_TEST_CASE(residual_equals_value_of_equation) {
   for (int degree = 1; degree <= max_degree; ++degree) {
-    const Sample sample(test::curved_cube(degree < 3 ? 3 : 2), degree);
-    const auto [x, trial] = sample.random_point(1);
-    const auto [y, tested] = sample.random_point(11);
-    const Array<double> product = sample.action(x);
-    double sum = 0;
-    double size = 0;
-    for (const int n : owned_entries(sample.system.layout())) {
-      sum += y(n) * (product(n) - sample.system.right_hand_side()(n));
-      size += std::abs(y(n) * product(n));
+    BOOST_TEST_CONTEXT("degree " << degree) {
+      check_residual_against_value(Sample(test::curved_cube(degree < 3 ? 3 : 2), degree));
     }
-    const double defect = sum_over(MPI_COMM_WORLD, sum) - value(sample.equation(trial, tested));
-    BOOST_TEST(std::abs(defect) < 1e-13 * sum_over(MPI_COMM_WORLD, size),
-               "degree " << degree << ": " << defect);
   }
 }
 
 BOOST_AUTO_TEST_CASE(single_precision_action_equals_double) {
-  for (int degree = 1; degree <= 4; ++degree) {
-    const Sample sample(test::curved_cube(3), degree);
-    const Layout& layout = sample.system.layout();
-    const Array<double> x = sample.random_point(1).first;
-    const Array<float> in("in", x.size());
-    const Array<float> out("out", x.size());
-    convert(layout.size(), 1, x.data(), in.data());
-    BlockOperator<float>(sample.system, layout.all(), layout.all()).apply(in.data(), out.data());
-    BOOST_TEST(relative_difference(layout, sample.action(x), out) < 1e-5);
+  for (int degree = 1; degree <= 4; ++degree)
+    check_single_against_double(Sample(test::curved_cube(3), degree));
+}
+
+BOOST_AUTO_TEST_CASE(a_triple_product_has_its_sign_in_any_order) {
+  for (const Mesh& mesh : {test::curved_cube(2), graded_box(3, 0, true)}) {
+    check_triple_products<1>(DeRham(mesh, 2));
+    check_triple_products<2>(DeRham(mesh, 2));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(bricks_give_what_the_quadrature_points_give) {
+  const auto has_bricks = [](const Sample& sample) {
+    return !any_over(MPI_COMM_WORLD, !cell_domain(sample.system.layout().discretization()).has_bricks());
+  };
+  for (int dimension = 1; dimension <= 3; ++dimension) {
+    BOOST_TEST(!has_bricks(Sample(graded_box(dimension, 1e-12, false), 2)));
+    for (int degree = 1; degree <= (dimension == 3 ? 4 : max_degree); ++degree) {
+      BOOST_TEST_CONTEXT("dimension " << dimension << ", degree " << degree) {
+        const Sample sample(graded_box(dimension, 0, degree % 2 == 0), degree, degree == 2 ? 5 : 0);
+        BOOST_TEST(has_bricks(sample));
+        check_residual_against_value(sample);
+        check_single_against_double(sample);
+      }
+    }
   }
 }
 

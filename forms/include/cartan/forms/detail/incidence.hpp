@@ -16,6 +16,9 @@ struct IncidenceRows {
   std::vector<std::int8_t> sign;
   /// The first row of each run, and then the number of rows. Along a run each column rises with the row.
   std::vector<int> run_starts;
+
+  /// Whether entry n and that of the opposite side add up to zero.
+  bool cancels(std::size_t n) const { return column[n] == column[n ^ 1U] && sign[n] != sign[n ^ 1U]; }
 };
 
 /// Made on first use, without communication; lives as long as the discretization. For k < 3.
