@@ -23,16 +23,7 @@ Teuchos::ParameterList aggregation_options(MPI_Comm comm) {
   options.set("max levels", 14);
   // Aggregates follow the strong couplings of stretched cells and of materials.
   options.set("aggregation: drop tol", 0.02);
-  if (size_of(comm) > 1) {
-    // An aggregate lies on one rank, so coarsening goes on only if the levels move to fewer. Neighbouring
-    // ranks hold neighbouring parts, so the rows can keep their order.
-    options.set("repartition: enable", true);
-    options.set("repartition: start level", 1);
-    options.set("repartition: min rows per proc", 800);
-    options.set("repartition: target rows per proc", 3200);
-    options.set("repartition: partitioner", "zoltan2");
-    options.sublist("repartition: params").set("algorithm", "block");
-  }
+  if (size_of(comm) > 1) repartition_by_default(options);
   return options;
 }
 

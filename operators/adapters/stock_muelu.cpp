@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include <cartan/runtime/error.hpp>
+#include <cartan/runtime/parallel.hpp>
 
 #include "parameters.hpp"
 #include "stock.hpp"
@@ -97,6 +98,12 @@ LinearMap<double> muelu_cycle(Rows matrix, const std::vector<double>& smoothest,
   const bool is_tuned = options.numParams() > 0;
   set_defaults(options);
   default_to_chebyshev(options, "smoother", 2, 7);
+  // The factors of a coarsest level that lies on several ranks are wrong in Trilinos 13.2, and not symmetric.
+  if (size_of(matrix.comm) > 1) {
+    repartition_by_default(options);
+    if (sum_over(matrix.comm, std::int64_t{matrix.size()}) <= options.get<int>("coarse: max size"))
+      default_to_chebyshev(options, "coarse", 12, 100);
+  }
 
   const int size = matrix.size();
   const auto finest = tpetra_matrix_of(std::move(matrix));

@@ -24,4 +24,16 @@ inline Teuchos::RCP<const TpetraMatrix> unwrapped(const XpetraMatrix& matrix) {
   return dynamic_cast<const Instance<Xpetra::TpetraCrsMatrix>&>(*crs).getTpetra_CrsMatrix();
 }
 
+/// Has MueLu move the coarse levels to fewer ranks, where `options` do not say otherwise. An aggregate lies
+/// on one rank, so coarsening goes on only then. Neighbouring ranks hold neighbouring parts, so the rows can
+/// keep their order.
+inline void repartition_by_default(Teuchos::ParameterList& options) {
+  options.get("repartition: enable", true);
+  options.get("repartition: start level", 1);
+  options.get("repartition: min rows per proc", 800);
+  options.get("repartition: target rows per proc", 3200);
+  options.get("repartition: partitioner", "zoltan2");
+  options.sublist("repartition: params").get("algorithm", "block");
+}
+
 }  // namespace cartan::detail

@@ -114,6 +114,24 @@ void Projection<Real>::apply(const std::vector<Role>& roles, const Real* rows, R
 }
 
 template <>
+void Projection<float>::reduce_defect(double reduction, Budget& budget) {
+  MPI_Comm comm = layout_->comm();
+  const int size = static_cast<int>(source_.size());
+  const Array<float> ones("ones", size);
+  std::fill_n(ones.data(), layout_->numbering(multiplier_).owned, 1.0F);
+  const Action matrix = [this](float* x, float* y) {
+    cycle_(x, potential_.data());
+    make_flux();
+    d_.apply(flux_.data(), y);
+  };
+  const Action cycle = [this](float* x, float* y) { cycle_(x, y); };
+  if (!gmres_) gmres_.emplace(comm);
+  gmres_->solve({size, matrix, cycle, ones.data()}, source_.data(), potential_.data(),
+                reduction * weighted_norm(comm, size, ones.data(), source_.data()), budget.limit, budget);
+  make_flux();
+}
+
+template <>
 int Projection<float>::polish(const std::vector<Role>& roles, const double* rows, double* u) {
   MPI_Comm comm = layout_->comm();
   const int size = static_cast<int>(source_.size());
@@ -125,27 +143,18 @@ int Projection<float>::polish(const std::vector<Role>& roles, const double* rows
   const double precision = unit * std::numeric_limits<double>::epsilon();
   convert(size, 1 / (precision * roles[multiplier_].in_own_rows), rows, potential_.data());
   mass_inverse(layout_->discretization(), 3).apply(1, potential_.data(), source_.data());
-  const double defect = largest_entry(comm, size, source_.data());
   constexpr double round_off = 32;
-  if (!(defect > round_off)) return 0;
-
-  const Array<float> ones("ones", size);
-  std::fill_n(ones.data(), layout_->numbering(multiplier_).owned, 1.0F);
-  const Action matrix = [this](float* x, float* y) {
-    cycle_(x, potential_.data());
-    make_flux();
-    d_.apply(flux_.data(), y);
-  };
-  const Action cycle = [this](float* x, float* y) { cycle_(x, y); };
-  const double reduction = std::max(0.5 * round_off / defect, 1e-5);
-  const double tolerance = reduction * weighted_norm(comm, size, ones.data(), source_.data());
   constexpr int most_iterations = 40;
   Budget own{0, most_iterations};
-  if (!gmres_) gmres_.emplace(comm);
-  gmres_->solve({size, matrix, cycle, ones.data()}, source_.data(), potential_.data(), tolerance,
-                most_iterations, own);
-  make_flux();
-  for (int n = 0; n < fluxes; ++n) u[n] += precision * flux_(n);
+  // GMRES lowers the mean square, so the largest defect may need another round.
+  for (double last = std::numeric_limits<double>::infinity(); !own.spent();) {
+    const double defect = largest_entry(comm, size, source_.data());
+    if (!(defect > round_off && defect < std::exchange(last, defect) / 2)) break;
+    reduce_defect(std::max(0.5 * round_off / defect, 1e-5), own);
+    for (int n = 0; n < fluxes; ++n) u[n] += precision * flux_(n);
+    d_.apply(flux_.data(), potential_.data());
+    subtract(size, source_.data(), potential_.data(), source_.data());
+  }
   return own.used;
 }
 

@@ -30,6 +30,8 @@ class Projection {
  private:
   /// flux_ = the correction of u that belongs to potential_.
   void make_flux();
+  /// In single precision: sets flux_ so that its d is source_, but for this part of it.
+  void reduce_defect(double reduction, Budget& budget);
 
   const Layout* layout_;
   int multiplier_;
@@ -45,6 +47,8 @@ class Projection {
   Array<Real> potential_;
 };
 
+template <>
+void Projection<float>::reduce_defect(double reduction, Budget& budget);
 template <>
 int Projection<float>::polish(const std::vector<Role>& roles, const double* rows, double* u);
 

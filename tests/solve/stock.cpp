@@ -38,6 +38,14 @@ BOOST_AUTO_TEST_CASE(each_list_reaches_its_library) {
              solve_laplacian<1>(lowest, 0.1, stock()).iterations());
 }
 
+BOOST_AUTO_TEST_CASE(muelu_is_symmetric_on_any_ranks_so_that_cg_keeps_up_with_gmres) {
+  for (const int cells : {2, 4, 7}) {
+    const DeRham complex(curved_cube(cells), 2);
+    const int gmres = solve_laplacian<0>(complex, 0, stock()).iterations();
+    BOOST_TEST(solve_laplacian<0>(complex, 0, stock({{"krylov", "CG"s}})).iterations() <= gmres + 2);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_pressure_is_found_with_an_opening_or_floating) {
   const DeRham complex(curved_cube(4), 2);
   const Cochain<2> exact_u = random_cochain(complex.forms<2>(), 1);
