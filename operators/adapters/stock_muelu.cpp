@@ -101,8 +101,14 @@ LinearMap<double> muelu_cycle(Rows matrix, const std::vector<double>& smoothest,
   // The factors of a coarsest level that lies on several ranks are wrong in Trilinos 13.2, and not symmetric.
   if (size_of(matrix.comm) > 1) {
     repartition_by_default(options);
-    if (sum_over(matrix.comm, std::int64_t{matrix.size()}) <= options.get<int>("coarse: max size"))
-      default_to_chebyshev(options, "coarse", 12, 100);
+    const auto rows = sum_over(matrix.comm, std::int64_t{matrix.size()});
+    if (rows <= options.get<int>("coarse: max size") && !options.isParameter("coarse: type")) {
+      options.set("coarse: type", "RELAXATION");
+      Teuchos::ParameterList& sweeps = options.sublist("coarse: params");
+      sweeps.get("relaxation: type", "Symmetric Gauss-Seidel");
+      sweeps.get("relaxation: use l1", true);
+      sweeps.get("relaxation: sweeps", 4);
+    }
   }
 
   const int size = matrix.size();

@@ -9,7 +9,7 @@ namespace cartan::detail {
 namespace {
 
 /// Next to a multigrid the orthogonalization costs little, and short cycles double the iterations.
-constexpr int restart_with_multigrid = 32;
+constexpr int restart_with_multigrid = 64;
 
 }  // namespace
 
@@ -147,7 +147,8 @@ void BlockPreconditioner::correct(const double* r, double* x, const Request& req
     problem.recurrence = &recurrences_[iterations_.size()];
     if (sweep.is_stiff()) problem.shortest_restart = restart_with_multigrid;
     const int before = request.budget->used;
-    gmres_->solve(problem, rows, values, tolerance, settings_.restart, *request.budget);
+    gmres_->solve(problem, rows, values, tolerance, std::max(settings_.restart, problem.shortest_restart),
+                  *request.budget);
     iterations_.push_back(request.budget->used - before);
   });
 }

@@ -108,6 +108,20 @@ FloatingConstants::FloatingConstants(const LinearSystem& system, int unknown)
   project_one(system.layout().space(unknown), constant_, integral_);
 }
 
+void FloatingConstants::remove_plain_mean(float* values) const {
+  if (parts_ == 0) return;
+  std::vector<double> sums(std::size_t{2} * parts_);
+  for_each_run(part_, [&](int part, std::size_t first, std::size_t last) {
+    sums[part] += std::accumulate(values + first, values + last, 0.0);
+    sums[parts_ + part] += static_cast<double>(last - first);
+  });
+  sum_over(comm_, sums.data(), 2 * parts_);
+  for_each_run(part_, [&](int part, std::size_t first, std::size_t last) {
+    const auto mean = static_cast<float>(sums[part] / sums[parts_ + part]);
+    for (std::size_t n = first; n < last; ++n) values[n] -= mean;
+  });
+}
+
 void FloatingConstants::remove(const Array<double>& measure, const Array<double>& direction,
                                double* values) const {
   if (parts_ == 0) return;

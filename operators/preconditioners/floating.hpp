@@ -20,6 +20,8 @@ class FloatingConstants {
   void make_solvable(double* rows) const { remove(constant_, integral_, rows); }
   /// Collective.
   void remove_mean(double* values) const { remove(integral_, constant_, values); }
+  /// Makes the owned entries add up to zero in each floating part.
+  void remove_plain_mean(float* values) const;
 
  private:
   /// values -= direction (measure . values) / (measure . direction), in each part that floats.

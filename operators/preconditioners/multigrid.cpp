@@ -18,8 +18,8 @@ namespace cartan::detail {
 namespace {
 
 constexpr int coarsest_size = 300;
-constexpr int smoothing_degree = 2;
-constexpr double smoothed_range = 6;
+constexpr int finest_degree = 2;
+constexpr double range_per_degree = 3;
 
 /// Adds the rows of the ghosts of `matrix`, so that a correction keeps them valid without an exchange.
 Rows with_ghost_rows(const Rows& prolongation, const Rows& matrix) {
@@ -89,9 +89,9 @@ class DenseInverse {
 template <class Real>
 class VCycle {
  public:
-  explicit VCycle(const Rows& finest) {
+  VCycle(const Rows& finest, int coarse_degree) {
     const std::vector<CoarseLevel> coarse = aggregated_levels(finest, coarsest_size);
-    levels_.emplace_back(finest);
+    levels_.emplace_back(finest, finest_degree);
     const Rows* above = &finest;
     for (const CoarseLevel& next : coarse) {
       Level& fine = levels_.back();
@@ -100,7 +100,7 @@ class VCycle {
           SlicedMatrix<Real>(with_ghost_rows(next.prolongation, *std::exchange(above, &next.matrix)));
       const std::size_t columns = fine.prolongation.columns();
       fine.residual.resize(fine.restriction.columns());
-      Level& level = levels_.emplace_back(next.matrix);
+      Level& level = levels_.emplace_back(next.matrix, coarse_degree);
       level.x.resize(std::max(level.x.size(), columns));
     }
     // Aggregation stops early only where the diagonal dominates, and there smoothing is enough.
@@ -115,8 +115,8 @@ class VCycle {
 
  private:
   struct Level {
-    explicit Level(const Rows& rows)
-        : smoother(rows, smoothing_degree, smoothed_range), b(rows.size()), x(rows.global.size()) {}
+    Level(const Rows& rows, int degree)
+        : smoother(rows, degree, range_per_degree * degree), b(rows.size()), x(rows.global.size()) {}
 
     Smoother<Real> smoother;
     SlicedMatrix<Real> restriction;   ///< To the next level.
@@ -150,12 +150,12 @@ class VCycle {
 }  // namespace
 
 template <class Real>
-LinearMap<Real> v_cycle(const Rows& matrix) {
-  const auto cycle = std::make_shared<VCycle<Real>>(matrix);
+LinearMap<Real> v_cycle(const Rows& matrix, int coarse_degree) {
+  const auto cycle = std::make_shared<VCycle<Real>>(matrix, coarse_degree);
   return [cycle](const Real* b, Real* x) { cycle->apply(b, x); };
 }
 
-template LinearMap<float> v_cycle(const Rows&);
-template LinearMap<double> v_cycle(const Rows&);
+template LinearMap<float> v_cycle(const Rows&, int);
+template LinearMap<double> v_cycle(const Rows&, int);
 
 }  // namespace cartan::detail

@@ -37,6 +37,7 @@ template <class Real>
 Projection<Real>::Projection(const Layout& layout, const std::vector<Role>& roles, int multiplier,
                              const FloatingConstants& floating)
     : layout_(&layout),
+      floating_(&floating),
       multiplier_(multiplier),
       partner_(roles[multiplier].partner),
       conductance_(roles[multiplier].conductance),
@@ -60,7 +61,7 @@ Projection<Real>::Projection(const Layout& layout, const std::vector<Role>& role
     layout.zero_constrained(partner_, links.data());
     Rows laplacian = cell_links(space, links);
     pin(laplacian, floating.pins());
-    cycle_ = v_cycle<Real>(laplacian);
+    cycle_ = v_cycle<Real>(laplacian, 2);  // Beyond that the lumping limits it, and not the coarse levels.
   } else {
     cycle_ = stiff_inverse<Real>(
         {&discretization, 0, free_coefficients(space), GridValues(layout.numbering(multiplier).local), links},
@@ -143,6 +144,8 @@ int Projection<float>::polish(const std::vector<Role>& roles, const double* rows
   const double precision = unit * std::numeric_limits<double>::epsilon();
   convert(size, 1 / (precision * roles[multiplier_].in_own_rows), rows, potential_.data());
   mass_inverse(layout_->discretization(), 3).apply(1, potential_.data(), source_.data());
+  floating_->remove_plain_mean(
+      source_.data());  // No flux mends that round-off, and it would gather at a pin.
   constexpr double round_off = 32;
   constexpr int most_iterations = 40;
   Budget own{0, most_iterations};

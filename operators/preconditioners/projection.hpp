@@ -12,7 +12,7 @@ namespace cartan::detail {
 template <class Real>
 class Projection {
  public:
-  /// Collective, like the rest.
+  /// `floating` must outlive it. Collective, like the rest.
   Projection(const Layout& layout, const std::vector<Role>& roles, int multiplier,
              const FloatingConstants& floating);
 
@@ -34,6 +34,7 @@ class Projection {
   void reduce_defect(double reduction, Budget& budget);
 
   const Layout* layout_;
+  const FloatingConstants* floating_;
   int multiplier_;
   int partner_;
   Coefficient conductance_;

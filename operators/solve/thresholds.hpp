@@ -11,7 +11,8 @@ constexpr double local_stiffness_for_multigrid = 2000;
 /// The blocks work in double precision where a multigrid meets coefficients that differ by more than this.
 constexpr double contrast_for_double = 30;
 
-/// The longest GMRES cycles: within the first block preconditioner, within the second, and around any.
+/// The longest GMRES cycles, unless a multigrid is at work: within the first block preconditioner, within the
+/// second, and around any.
 constexpr int short_restart = 32;
 constexpr int long_restart = 200;
 constexpr int outer_restart = 60;
