@@ -155,14 +155,19 @@ KrylovBasis::Columns KrylovBasis::factorize(int last, Recurrence& recurrence) {
     recurrence.block = std::max(static_cast<int>(k - known), 1 + (recurrence.block == 0));
     if (k > known) break;
 
-    // Not even one: it is measured after the others have been taken from it.
+    // Not even one: it is measured again after the others have been taken from it, which keeps the loss as it
+    // is.
     r[k] = 1;
     coordinates_.push_back(r);
     Columns found = coordinates_;
     orthonormalize();
-    const double length = std::sqrt(inner_products(orthonormal_ - 1, orthonormal_ - 1)[0][k]);
-    coordinates_[--orthonormal_][k] = found[k][k] = length;
-    loss_ *= std::sqrt(square) / length;
+    std::vector<double> rest = inner_products(orthonormal_ - 1, orthonormal_ - 1)[0];
+    for (std::size_t l = 0; l < k; ++l) {
+      found[k][l] += rest[l];
+      rest[k] -= rest[l] * rest[l];
+    }
+    found[k][k] = rest[k] = std::sqrt(std::max(rest[k], 0.0));
+    coordinates_[--orthonormal_] = std::move(rest);
     return found;
   }
   loss_ *= factor;
