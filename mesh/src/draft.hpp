@@ -51,7 +51,7 @@ void align_with_invariant_axes(Draft& draft);
 /// `strictly`, a cell that is sound at its Gauss points only gets a warning.
 void require_valid_cells(Draft& draft, bool strictly, const std::string& advice);
 
-/// Moves the loose cells into compact, even parts, and orders each part so that neighbours are near.
+/// Moves the loose cells into compact, even parts, each in its cell_order().
 void partition(Draft& draft);
 
 /// Makes the cells from the loose ones, with labelled and oriented entities, and counts the cells at faces.
