@@ -1,12 +1,14 @@
 #include <cartan/runtime/runtime.hpp>
 
 #include <mpi.h>
+#include <unistd.h>
 
 #include <Kokkos_Core.hpp>
 #include <algorithm>
 #include <array>
 #include <chrono>
 #include <cstdlib>
+#include <filesystem>
 #include <iostream>
 #include <string>
 #include <thread>
@@ -53,6 +55,12 @@ void start_mpi(int& argc, char**& argv) {
     defaults.add("OMPI_MCA_ess_singleton_isolated", "1");
     defaults.add("OMPI_MCA_pml", "ob1");
     defaults.add("OMPI_MCA_btl", "self");
+    // Such programs would share one folder, and one that ends could remove it under one that starts.
+    std::error_code unusable;
+    const std::filesystem::path folder =
+        std::filesystem::temp_directory_path(unusable) / text("cartan.", getuid(), '.', getpid());
+    if (!unusable && std::getenv("OMPI_MCA_orte_tmpdir_base") == nullptr)
+      defaults.add("OMPI_MCA_orte_top_session_dir", folder.c_str());
   }
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);

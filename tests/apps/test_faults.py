@@ -1,5 +1,6 @@
 """Small inputs that once gave a wrong answer, a refusal or wrong advice, each with its right result."""
 import fcntl
+import os
 import json
 import math
 import subprocess
@@ -203,6 +204,14 @@ class Files(AppTest):
             done = subprocess.run([APP, "mesh", "locked.e"], capture_output=True, text=True)
         self.assertNotIn("damaged", done.stderr)
         self.assertTrue(done.returncode == 0 or "is locked" in done.stderr, done.stderr)
+
+    def test_a_lone_run_shares_no_temporary_folder_with_others(self):
+        temporary = Path("temporary").absolute()
+        temporary.mkdir()
+        shared = temporary / f"ompi.{os.uname().nodename.split('.')[0]}.{os.getuid()}"
+        shared.touch()
+        self.run_case(fault("saved-case"), environment={"TMPDIR": str(temporary)})
+        self.assertEqual(list(temporary.iterdir()), [shared])
 
     def test_a_restart_appends_whatever_format_exodus_is_told_to_write(self):
         netcdf4 = {"EXODUS_NETCDF4": "1"}
