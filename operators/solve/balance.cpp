@@ -51,12 +51,27 @@ void Balance::add_linear_part(const double* x, double* tests) const {
             tests + layout_->offset(row));
 }
 
-void Balance::enforce(Iterate& iterate, const double* weights, const Inverse& inverse) {
+bool Balance::holds_within(const Iterate& iterate, double allowed) const {
+  std::vector<double> sums(layout_->count() + 1);  // The works, and then the defect.
+  for (int i = 0; i < layout_->count(); ++i) {
+    for (int n = layout_->offset(i); n < layout_->offset(i) + layout_->numbering(i).owned; ++n) {
+      sums[i] += iterate.right_hand_side()[n] * tests_(n);
+      sums.back() += iterate.residual()[n] * tests_(n);
+    }
+  }
+  sum_over(layout_->comm(), sums.data(), static_cast<int>(sums.size()));
+  double work = 0;
+  for (int i = 0; i < layout_->count(); ++i) work += std::abs(sums[i]);
+  return std::abs(sums.back()) <= allowed * work;
+}
+
+void Balance::enforce(Iterate& iterate, const double* weights, double allowed, const Inverse& inverse) {
   const int size = layout_->size();
   for (Array<double>* array : {&tests_, &direction_, &product_, &tests_of_direction_}) {
     if (array->size() != static_cast<std::size_t>(size)) *array = Array<double>("balance", size);
   }
   find_tests(iterate.solution());
+  if (allowed > 0 && holds_within(iterate, allowed)) return;
 
   for (const bool renewed : {false, true}) {
     iterate.multiply(direction_.data(), product_.data());

@@ -26,7 +26,8 @@ class Balance {
   /// a sum of unknowns and cochains.
   void set_law(const std::vector<TestValue>& law, const std::vector<Units>& units, const double* lift);
   bool has_law() const { return !empty_; }
-  void enforce(Iterate& iterate, const double* weights, const Inverse& inverse);
+  /// It leaves a defect of up to `allowed` times the work b . T, summed by size over the unknowns.
+  void enforce(Iterate& iterate, const double* weights, double allowed, const Inverse& inverse);
 
  private:
   struct Link {
@@ -43,6 +44,7 @@ class Balance {
 
   /// tests_ = T(x).
   void find_tests(const double* x);
+  bool holds_within(const Iterate& iterate, double allowed) const;
   /// tests += the part of T that is linear in x.
   void add_linear_part(const double* x, double* tests) const;
 

@@ -24,6 +24,7 @@ class Iterate {
   double* solution() { return x_.data(); }
   /// After a solve it may be exchanged for another of its size.
   Array<double>& solution_array() { return x_; }
+  const double* right_hand_side() const { return b_; }
   const double* residual() const { return residual_.data(); }
   /// Of weights * residual, and of weights * b at the start.
   double norm() const { return norm_; }

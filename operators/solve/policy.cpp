@@ -12,6 +12,17 @@
 #include "weak_rows.hpp"
 
 namespace cartan::detail {
+namespace {
+
+bool hides_smooth_residuals(const Analysis& analysis) {
+  const double largest = analysis.layout().discretization().cached<Stiffness>().typical;
+  return std::any_of(analysis.roles().begin(), analysis.roles().end(), [&](const Role& role) {
+    return std::abs(role.stiffness.mean) * largest >
+           thresholds::stiffness_that_hides_a_law * std::abs(role.mass.mean);
+  });
+}
+
+}  // namespace
 
 void Policy::Run::sample(int iterations, double norm) {
   record.residuals.push_back({record.iterations + iterations, norm / iterate.first_norm()});
@@ -209,13 +220,17 @@ void Policy::finish(Run& run, Balance& balance) {
     }
     return run.record.iterations > before;
   };
-  const bool loose = setup_->options.tolerance > thresholds::loose_tolerance;
-  for (int round = 0; round < thresholds::polishes && polish(iterate.residual(), iterate.solution()) && loose;
+  const double tolerance = setup_->options.tolerance;
+  const bool loose = tolerance > thresholds::loose_tolerance;
+  const bool minds_law = balance.has_law() && (loose || hides_smooth_residuals(analysis));
+  for (int round = 0;
+       round < thresholds::polishes && polish(iterate.residual(), iterate.solution()) && (loose || minds_law);
        ++round)
     iterate.update_residual();
-  if (!loose || !balance.has_law()) return;
+  if (!minds_law) return;
 
-  balance.enforce(iterate, analysis.weights(), [&](const double* r, double* s) {
+  const double allowed = loose ? 0 : thresholds::allowed_defect_of_law * tolerance;
+  balance.enforce(iterate, analysis.weights(), allowed, [&](const double* r, double* s) {
     follow(run);
     Budget budget{0, setup_->options.max_iterations};
     const Array<double> residual("residual of a direction", layout.size());

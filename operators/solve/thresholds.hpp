@@ -53,6 +53,11 @@ constexpr int weak_rows_rounds = 4;
 
 /// Above this tolerance a solve ends by taking the constraints and the conservation law to round-off.
 constexpr double loose_tolerance = 1e-12;
+/// At any tolerance, a stiffness of this many times the mass hides smooth residuals from the norm, but not
+/// from a law. There the law is enforced if its defect exceeds this share of the tolerance times the work of
+/// the loads.
+constexpr double stiffness_that_hides_a_law = 10;
+constexpr double allowed_defect_of_law = 0.25;
 /// Each polish of the constraints gains up to five digits.
 constexpr int polishes = 3;
 /// The direction that keeps a law is renewed when the cosine of its product with the law falls below this.

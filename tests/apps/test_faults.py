@@ -220,6 +220,18 @@ class Files(AppTest):
         self.assertEqual((run.warnings, len(run.field_times())), ("", 5))
 
 
+class StiffSteps(AppTest):
+    def test_the_energy_law_holds_where_diffusion_swells_the_right_hand_side(self):
+        no_slip = 'boundary=[{sides=[1, 2, 3, 4, 5, 6], velocity=[0, 0, 0]}]'
+        for settings in (("mesh.cells=[5, 5, 5]", "discretization.degree=1", "mesh.distortion=0", "physics.hall=0",
+                          no_slip),
+                         ("mesh.cells=[3, 3, 3]", "discretization.degree=2", "mesh.distortion=0.25", "physics.hall=1",
+                          "boundary=[]")):
+            run = self.run_case(CASES / "swirl.toml", *settings, "physics.reynolds=1", "physics.magnetic_reynolds=1",
+                                "time.step=0.1", "time.end=0.4")
+            self.assertLess(max(run.history["energy_residual"][1:]), 5e-13)
+
+
 class Speed(AppTest):
     def test_boundary_layer_cells_take_few_more_iterations_than_cubes(self):
         def iterations(stretch):
