@@ -222,7 +222,9 @@ void Policy::finish(Run& run, Balance& balance) {
   };
   const double tolerance = setup_->options.tolerance;
   const bool loose = tolerance > thresholds::loose_tolerance;
-  const bool minds_law = balance.has_law() && (loose || hides_smooth_residuals(analysis));
+  // It is the inner iterations that leave smooth residuals; factors leave round-off.
+  const bool minds_law =
+      balance.has_law() && (loose || (current_->iterates() && hides_smooth_residuals(analysis)));
   for (int round = 0;
        round < thresholds::polishes && polish(iterate.residual(), iterate.solution()) && (loose || minds_law);
        ++round)
