@@ -16,6 +16,7 @@ constexpr double least_jump = 1e-6;
 std::vector<int> face_masks(const Mesh& mesh, const Boundary& first, const Boundary& second = {}) {
   std::vector<int> masks(mesh.local().cells.size(), 0);
   for (const Boundary* boundary : {&first, &second}) {
+    boundary->require_on(mesh);
     for (const auto& [cell, face] : boundary->local_faces()) masks[cell] |= 1 << face;
   }
   return masks;

@@ -32,10 +32,7 @@ std::array<Rule, 3> Discretization::rules(int extra) const {
 
 std::vector<float> closure_counts(const Discretization& discretization, int k, const Boundary& boundary) {
   const std::vector<CellFace>& faces = boundary.local_faces();
-  const int cells = static_cast<int>(discretization.mesh().local().cells.size());
-  if (any_over(discretization.comm(), !faces.empty() && faces.back().cell >= cells)) {
-    throw Error("the boundary belongs to another mesh than the space");
-  }
+  boundary.require_on(discretization.mesh());
   std::vector<int> places;
   for (const SubCell& sub_cell : sub_cells(k, discretization.degrees())) {
     places.push_back(place_of(k, discretization.degrees(), sub_cell));
@@ -56,6 +53,7 @@ AnySpace with_zero_trace(const AnySpace& space, const Boundary& boundary) {
   AnySpace subspace = space;
   subspace.takes_trace = true;
   if (boundary.empty()) return subspace;
+  boundary.require_on(mesh_of(space));
   subspace.zero_trace = space.zero_trace.empty() ? boundary : space.zero_trace + boundary;
   std::vector<float> counts = closure_counts(*space.discretization, space.k, boundary);
   for (const int i : *space.constrained) counts[i] = 1;

@@ -197,4 +197,26 @@ Mesh box_mesh(const Box& box, const MeshOptions& options, MPI_Comm comm) {
   return detail::build_mesh(detail::box_cells(box, comm, options.invariant_axes), options, comm);
 }
 
+Mesh mapped_box_mesh(const Box& box, const detail::PointMap& map, const MeshOptions& options, MPI_Comm comm) {
+  if (!map) return box_mesh(box, options, comm);
+  Box curved = box;
+  if (curved.geometry_degree == 0) curved.geometry_degree = 2;
+  detail::LooseCells cells = detail::box_cells(curved, comm, options.invariant_axes);
+  cells.source = "mapped box";
+  cells.map = map;
+  cells.interpolates_unfolded_map = false;
+  cells.advice_on_bad_cells =
+      "the map must not fold or pinch the box, as polar coordinates do at r = 0; if it does not, raise cells "
+      "or "
+      "geometry_degree";
+  cells.advice_on_joining = "to join two sides that meet, make their axis periodic";
+  MeshOptions by_sides = options;
+  by_sides.periodic_axes = {false, false, false};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (options.periodic_axes[axis] && !options.invariant_axes[axis])
+      by_sides.periodic_sides.emplace_back(2 * axis + 1, 2 * axis + 2);
+  }
+  return detail::build_mesh(std::move(cells), by_sides, comm);
+}
+
 }  // namespace cartan

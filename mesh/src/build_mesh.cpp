@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <memory>
 
@@ -7,6 +8,7 @@
 
 #include "draft.hpp"
 #include "geometry.hpp"
+#include "rendezvous.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -46,11 +48,37 @@ Draft scaled_draft(LooseCells cells, const MeshOptions& options, MPI_Comm comm) 
   mesh.side_sets = std::move(cells.side_sets);
   mesh.warnings = std::move(cells.warnings);
   mesh.has_split_cells = cells.has_split_cells;
+  draft.advice_on_joining = std::move(cells.advice_on_joining);
   for (Vector& node : mesh.local.nodes) {
-    for (int axis = 0; axis < 3; ++axis) node[axis] *= axis == cells.swept_axis ? 1 : options.scale;
+    for (int axis = 0; axis < 3; ++axis)
+      node[axis] *= axis == cells.swept_axis || cells.map ? 1 : options.scale;
   }
   return draft;
 }
+
+void refine(Draft& draft, int levels) {
+  for (int level = 0; level < levels; ++level) {
+    split_cells(draft);
+    align_with_invariant_axes(draft);
+    partition(draft);
+    connect(draft);
+  }
+}
+
+/// A hash of which cells each rank has, in which order, and of how they are turned and joined.
+std::uint64_t layout_of(const MeshData& mesh) {
+  std::uint64_t layout = 0;
+  for (int cell = 0; cell < static_cast<int>(mesh.local.cells.size()); ++cell) {
+    std::array<std::int64_t, 10> key = {rank_of(mesh.comm), cell};
+    for (int corner = 0; corner < 8; ++corner)
+      key[2 + corner] = mesh.unglued(cell)[place_of_corner(corner)].id;
+    layout += hash_of(key);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &layout, 1, MPI_UINT64_T, MPI_SUM, mesh.comm);
+  return layout | 1U;
+}
+
+}  // namespace
 
 void count_cells_of_blocks(MeshData& mesh) {
   std::vector<std::int64_t> counts(mesh.blocks.size(), 0);
@@ -60,38 +88,42 @@ void count_cells_of_blocks(MeshData& mesh) {
   for (std::size_t block = 0; block < counts.size(); ++block) mesh.blocks[block].cells = counts[block];
 }
 
-}  // namespace
-
 Mesh build_mesh(LooseCells cells, const MeshOptions& options, MPI_Comm comm) {
   require_sound_request(cells, options, comm);
   const std::string advice = cells.advice_on_bad_cells;
   const bool strictly = !cells.interpolates_unfolded_map || options.refine > 0;
   const bool conforms = cells.conforms_by_construction;
+  const PointMap map = cells.map;
+  const int pairs = cells.periodic_pairs;
   Draft draft = scaled_draft(std::move(cells), options, comm);
+  if (map) {
+    connect(draft);
+    refine(draft, options.refine);
+    apply_map(draft, map, options.scale);
+  }
   collectively(comm, [&] { require_usable_coordinates(draft); });
   align_with_invariant_axes(draft);
   require_valid_cells(draft, strictly, advice);
   partition(draft);
   connect(draft);
-  warn_of_unmerged_nodes(draft);
+  std::vector<std::string>& warnings = draft.mesh.warnings;
+  const std::string unmerged = unmerged_nodes(draft);
+  if (!unmerged.empty()) warnings.push_back(unmerged);
   if (!conforms) require_conforming_faces(draft);
-  for (int level = 0; level < options.refine; ++level) {
-    split_cells(draft);
-    align_with_invariant_axes(draft);
-    partition(draft);
-    connect(draft);
-  }
+  if (!map) refine(draft, options.refine);
   collect_side_sets(draft);
-  const bool periodic = options.periodic_axes != MeshOptions().periodic_axes ||
-                        !options.periodic_sides.empty() || varying_axes(draft.mesh.local.invariant_axes) < 3;
-  if (periodic) glue_periodic_faces(draft, options);
+  const bool periodic = glue_periodic_faces(draft, options, pairs);
+  // Gluing joins sides that meet, as round an annulus.
+  if (periodic && !unmerged.empty() && unmerged_nodes(draft).empty())
+    warnings.erase(std::find(warnings.begin(), warnings.end(), unmerged));
   find_neighbours(draft);
   find_components(draft);
 
   MeshData& mesh = draft.mesh;
   mesh.counts = number_entities(mesh.local.cells, comm);
   if (!periodic) mesh.unglued_counts = mesh.counts;
-  mesh.boundary = Boundary(mesh.comm, draft.boundary_faces());
+  mesh.layout = layout_of(mesh);
+  mesh.boundary = Boundary(mesh, draft.boundary_faces());
   mesh.volume = sum_over(comm, volume_of(mesh.local));
   count_cells_of_blocks(mesh);
   return Mesh(std::make_shared<const MeshData>(std::move(mesh)));

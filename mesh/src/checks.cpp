@@ -122,8 +122,8 @@ void require_valid_cells(Draft& draft, bool strictly, const std::string& advice)
       text(mesh.source, ": ", fault, ", though at none of its ", degree + 1, "^3 Gauss points; ", advice));
 }
 
-void warn_of_unmerged_nodes(Draft& draft) {
-  MeshData& mesh = draft.mesh;
+std::string unmerged_nodes(const Draft& draft) {
+  const MeshData& mesh = draft.mesh;
   std::vector<Landmark> vertices;
   for (const auto& [cell, face] : draft.boundary_faces()) {
     for (int corner = 0; corner < 8; ++corner) {
@@ -155,14 +155,12 @@ void warn_of_unmerged_nodes(Draft& draft) {
     if (lowest[i] != vertices[i].label && count++ == 0) example = vertices[i];
   }
   count = sum_over(mesh.comm, count);
-  if (count == 0) return;
+  if (count == 0) return {};
 
   const std::string where = text_of_lowest(mesh.comm, example.label, point_text(example.position));
-  mesh.warnings.push_back(
-      text(mesh.source, ": ", count, count == 1 ? " node is" : " nodes are",
-           " coincident with another but not merged, for example at ", where,
-           ", so the cells there are not joined; in Cubit, run `imprint all` and `merge all` "
-           "before meshing"));
+  return text(mesh.source, ": ", count, count == 1 ? " node is" : " nodes are",
+              " coincident with another but not merged, for example at ", where,
+              ", so the cells there are not joined; ", draft.advice_on_joining);
 }
 
 }  // namespace cartan::detail

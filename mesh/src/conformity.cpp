@@ -183,7 +183,7 @@ void require_conforming_faces(Draft& draft) {
     tree.for_each_meeting(face.reach, [&](int other) { inspector.compare(face, faces[other]); });
   }
 
-  const char* const remedy = "in Cubit, run `imprint all` and `merge all` before meshing";
+  const std::string& remedy = draft.advice_on_joining;
   if (const std::string found = inspector.misfits.summary(mesh.comm); !found.empty()) {
     throw InputError(
         text(mesh.source, ": the mesh does not conform: ", found,

@@ -21,6 +21,9 @@ struct Draft {
   std::vector<LooseSide> sides;
   std::vector<int> cells_at_face;  ///< At 6 cell + face: 1 on the boundary and 2 inside.
 
+  std::string advice_on_joining;
+  bool is_mapped = false;
+
   int size() const { return static_cast<int>(loose.size()); }
   bool is_invariant(int axis) const { return mesh.local.invariant_axes[axis]; }
   bool on_boundary(CellFace at) const { return cells_at_face[faces_per_cell * at.cell + at.face] == 1; }
@@ -60,8 +63,8 @@ void connect(Draft& draft);
 /// Fills cells_at_face. Throws InputError unless each face has one cell, or one on either side.
 void count_cells_at_faces(Draft& draft);
 
-/// Adds a warning if distinct vertices of the boundary coincide.
-void warn_of_unmerged_nodes(Draft& draft);
+/// A warning if distinct vertices of the boundary coincide; empty if none do.
+std::string unmerged_nodes(const Draft& draft);
 
 /// Throws InputError if boundary faces overlap in space without being copies of each other. Adds a warning if
 /// they belong to separate bodies, or have a narrow gap between them.
@@ -77,8 +80,14 @@ void find_neighbours(Draft& draft);
 /// Fills side_faces, and the side sets' counts and areas.
 void collect_side_sets(Draft& draft);
 
-/// Gives periodic images one label and one orientation. Needs the side sets.
-void glue_periodic_faces(Draft& draft, const MeshOptions& options);
+/// Moves the nodes of the loose cells to scale map(x), and mirrors the cells if that reverses them.
+void apply_map(Draft& draft, const PointMap& map, double scale);
+
+/// Gives periodic images one label and one orientation, and says whether there were any. Needs the side sets,
+/// and removes the source's `pairs` of them.
+bool glue_periodic_faces(Draft& draft, const MeshOptions& options, int pairs);
+
+void count_cells_of_blocks(MeshData& mesh);
 
 /// Sets each cell's component, and their count.
 void find_components(Draft& draft);

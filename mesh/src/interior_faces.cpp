@@ -25,7 +25,7 @@ InteriorFaces::InteriorFaces(const Mesh& mesh, const Region& first, const Region
       sides.push_back(side);
     }
   }
-  sides_ = Boundary(data.comm, std::move(sides));
+  sides_ = Boundary(data, std::move(sides));
 }
 
 bool InteriorFaces::has_faces_of(const InteriorFaces& other) const {

@@ -98,6 +98,13 @@ class Layer {
   for (int axis = 0; axis < 3; ++axis) {
     if (draft.is_invariant(axis)) axes += text(axes.empty() ? "" : " and ", "xyz"[axis]);
   }
+  if (draft.is_mapped) {
+    throw InputError(
+        text(draft.mesh.source, ": cannot be invariant along ", axes, ": the cell at ",
+             point_text(centre_of(draft.mesh.local, cell)),
+             " is not swept straight; the map must keep an invariant coordinate as it is, and use it "
+             "for no other"));
+  }
   throw InputError(
       text(draft.mesh.source, ": cannot be invariant along ", axes, ": ", draft.element_text(cell), " at ",
            point_text(centre_of(draft.mesh.local, cell)),

@@ -20,6 +20,24 @@ Boundary::Boundary(MPI_Comm comm, std::vector<CellFace> faces) : comm_(comm) {
   faces_ = std::make_shared<const std::vector<CellFace>>(std::move(faces));
 }
 
+Boundary::Boundary(const detail::MeshData& mesh, std::vector<CellFace> faces)
+    : Boundary(mesh.comm, std::move(faces)) {
+  layout_ = mesh.layout;
+}
+
+void Boundary::require_on(const Mesh& mesh) const {
+  if (empty() || layout_ == 0 || layout_ == mesh.data().layout) return;
+  throw Error("the boundary belongs to another mesh: take it from the mesh on which it is used");
+}
+
+Boundary Boundary::with_faces(std::vector<CellFace> faces, const Boundary& other) const {
+  if (!other.empty() && layout_ != 0 && other.layout_ != 0 && layout_ != other.layout_)
+    throw Error("cannot combine boundaries of different meshes");
+  Boundary result(comm_, std::move(faces));
+  result.layout_ = layout_;
+  return result;
+}
+
 Boundary Boundary::subset(const std::vector<bool>& keep) const {
   if (empty()) return *this;
   if (any_over(comm_, keep.size() != faces_->size())) {
@@ -29,14 +47,14 @@ Boundary Boundary::subset(const std::vector<bool>& keep) const {
   for (std::size_t i = 0; i < keep.size(); ++i) {
     if (keep[i]) faces.push_back((*faces_)[i]);
   }
-  return {comm_, std::move(faces)};
+  return with_faces(std::move(faces), *this);
 }
 
 Boundary operator+(const Boundary& a, const Boundary& b) {
   if (a.empty()) return b;
   std::vector<CellFace> faces = a.local_faces();
   faces.insert(faces.end(), b.faces_->begin(), b.faces_->end());
-  return {a.comm_, std::move(faces)};
+  return a.with_faces(std::move(faces), b);
 }
 
 Boundary operator-(const Boundary& a, const Boundary& b) {
@@ -44,7 +62,7 @@ Boundary operator-(const Boundary& a, const Boundary& b) {
   std::vector<CellFace> faces;
   std::set_difference(a.faces_->begin(), a.faces_->end(), b.faces_->begin(), b.faces_->end(),
                       std::back_inserter(faces));
-  return {a.comm_, std::move(faces)};
+  return a.with_faces(std::move(faces), b);
 }
 
 Boundary operator&(const Boundary& a, const Boundary& b) { return a - (a - b); }
@@ -76,11 +94,11 @@ Boundary Mesh::boundary(const std::vector<SideName>& sides) const {
     }
     faces.insert(faces.end(), data_->side_faces[index].begin(), data_->side_faces[index].end());
   }
-  return Boundary(data_->comm, std::move(faces)) & boundary();
+  return Boundary(*data_, std::move(faces)) & boundary();
 }
 
 Boundary Mesh::boundary_faces_of(std::size_t set) const {
-  return Boundary(data_->comm, data_->side_faces.at(set)) & boundary();
+  return Boundary(*data_, data_->side_faces.at(set)) & boundary();
 }
 
 Boundary Mesh::boundary_where(const std::function<bool(const Vector&)>& condition) const {

@@ -2,6 +2,7 @@
 #include <unordered_map>
 
 #include "draft.hpp"
+#include "geometry.hpp"
 #include "periodic_match.hpp"
 #include "rendezvous.hpp"
 
@@ -60,9 +61,20 @@ void keep_unglued_entities(MeshData& mesh) {
 
 }  // namespace
 
-void glue_periodic_faces(Draft& draft, const MeshOptions& options) {
+bool glue_periodic_faces(Draft& draft, const MeshOptions& options, int pairs) {
   MeshData& mesh = draft.mesh;
-  const auto originals = originals_of(draft, periodic_links(draft, options));
+  const bool is_asked =
+      options.periodic_axes != MeshOptions().periodic_axes || !options.periodic_sides.empty();
+  if (!is_asked && pairs == 0 && varying_axes(mesh.local.invariant_axes) == 3) return false;
+  const std::size_t sets = mesh.side_sets.size() - 2 * pairs;
+  std::vector<Link> links;
+  for (std::size_t set = sets; !is_asked && set < mesh.side_sets.size(); set += 2)
+    link_if_possible(draft, set, links);
+  mesh.side_sets.resize(sets);
+  mesh.side_faces.resize(sets);
+  mesh.passes_inside.resize(sets);
+  add_periodic_links(draft, options, links);
+  const auto originals = originals_of(draft, links);
   keep_unglued_entities(mesh);
   for (Cell& cell : mesh.local.cells) {
     for (Entity& entity : cell.entities) {
@@ -79,6 +91,7 @@ void glue_periodic_faces(Draft& draft, const MeshOptions& options) {
     set.interior_faces = draft.count_interior(mesh.side_faces[index]);
     set.periodic = set.faces > 0 && set.interior_faces == set.faces && !mesh.passes_inside[index];
   }
+  return true;
 }
 
 }  // namespace cartan::detail

@@ -147,6 +147,16 @@ class Matcher {
     link(from, to, minus(to.centre, from.centre), links);
   }
 
+  void link_unnamed_sets(std::size_t first, std::vector<Link>& links) const {
+    const MeshData& mesh = draft_->mesh;
+    const auto end_of = [&](std::size_t set) {
+      return End(comm_, mesh.side_sets[set].name, described(*draft_, mesh.side_faces[set], tolerance_));
+    };
+    const End from = end_of(first);
+    const End to = end_of(first + 1);
+    link(from, to, minus(to.centre, from.centre), links);
+  }
+
  private:
   End end_named(const SideName& side) const {
     const MeshData& mesh = draft_->mesh;
@@ -196,7 +206,7 @@ class Matcher {
     const double angle = angle_between(from, to);
     if (angle > 0.01) {
       throw InputError(text(start, "one is rotated against the other by ", std::setprecision(3), angle,
-                            " degrees, and a pair must differ by a translation"));
+                            " degrees, and a pair must meet or differ by a translation"));
     }
     throw InputError(text(start, "their faces do not match: ", mismatch,
                           "; both need the same surface mesh, moved but not rotated"));
@@ -227,9 +237,8 @@ class Matcher {
 
 }  // namespace
 
-std::vector<Link> periodic_links(const Draft& draft, const MeshOptions& options) {
+void add_periodic_links(const Draft& draft, const MeshOptions& options, std::vector<Link>& links) {
   const Matcher matcher(draft);
-  std::vector<Link> links;
   for (int axis = 0; axis < 3; ++axis) {
     if (draft.is_invariant(axis)) {
       matcher.link_across_cells(axis, links);
@@ -238,7 +247,18 @@ std::vector<Link> periodic_links(const Draft& draft, const MeshOptions& options)
     }
   }
   for (const auto& [first, second] : options.periodic_sides) matcher.link_sides(first, second, links);
-  return links;
+}
+
+void link_if_possible(Draft& draft, std::size_t set, std::vector<Link>& links) {
+  MeshData& mesh = draft.mesh;
+  if (mesh.side_sets[set].faces == 0 || mesh.side_sets[set + 1].faces == 0) return;
+  try {
+    std::vector<Link> added;
+    Matcher(draft).link_unnamed_sets(set, added);
+    links.insert(links.end(), added.begin(), added.end());
+  } catch (const InputError& error) {
+    mesh.warnings.push_back(text(error.what(), "; so both stay boundaries"));
+  }
 }
 
 }  // namespace cartan::detail

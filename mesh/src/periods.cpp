@@ -9,6 +9,8 @@
 #include <cartan/mesh/detail/mesh_data.hpp>
 #include <cartan/mesh/detail/vectors.hpp>
 
+#include "geometry.hpp"
+
 namespace cartan {
 namespace detail {
 namespace {
@@ -104,9 +106,10 @@ std::vector<Vector> periods(const Mesh& mesh) {
   });
   sort_by_ids(faces);
   std::vector<FaceRecord> translations;
+  const double meeting = matching_distance(mesh.local(), mesh.comm());
   for (std::size_t i = 1; i < faces.size(); ++i) {
     const FaceRecord& image = faces[i - 1];
-    if (image.id == faces[i].id && image.unglued_id != faces[i].unglued_id) {
+    if (image.id == faces[i].id && distance(faces[i].vector, image.vector) > 2 * meeting) {
       translations.push_back({image.id, image.unglued_id, minus(faces[i].vector, image.vector)});
     }
   }

@@ -20,6 +20,7 @@ std::vector<Vector> points_in_cells(const Region& region, const Vector& referenc
 
 std::vector<Vector> points_on_faces(const Mesh& mesh, const Boundary& faces,
                                     const std::array<double, 2>& reference) {
+  faces.require_on(mesh);
   std::vector<detail::GridMap> maps;
   for (int face = 0; face < detail::faces_per_cell; ++face) {
     std::array<std::vector<double>, 3> axes;

@@ -40,7 +40,7 @@ Boundary Region::boundary() const {
       if (other.rank < 0 || !blocks_[other.block]) faces.push_back({cell, face});
     }
   }
-  return {mesh_->comm, std::move(faces)};
+  return {*mesh_, std::move(faces)};
 }
 
 Region Region::combined(const Region& a, const Region& b, bool (*holds)(bool, bool)) {

@@ -13,9 +13,9 @@
 
 namespace cartan::detail {
 
-/// Picks one of `choices` evenly, from the bits of a key made of 64-bit numbers.
+/// Mixes the bits of a key made of 64-bit numbers.
 template <class Key>
-int pick_by_hash(const Key& key, int choices) {
+std::uint64_t hash_of(const Key& key) {
   std::array<std::uint64_t, sizeof(Key) / sizeof(std::uint64_t)> words{};
   static_assert(sizeof(words) == sizeof(Key));
   std::memcpy(words.data(), &key, sizeof(Key));
@@ -24,7 +24,13 @@ int pick_by_hash(const Key& key, int choices) {
     hash = (hash ^ word ^ (word >> 32U)) * 0x9e3779b97f4a7c15U;
     hash = (hash ^ (hash >> 29U)) * 0xbf58476d1ce4e5b9U;
   }
-  return static_cast<int>((hash >> 32U) % choices);
+  return hash;
+}
+
+/// Picks one of `choices` evenly.
+template <class Key>
+int pick_by_hash(const Key& key, int choices) {
+  return static_cast<int>((hash_of(key) >> 32U) % choices);
 }
 
 /// The distinct keys of a list in rising order, and the index among them of each key of the list.

@@ -341,6 +341,7 @@ const Domain& cell_domain(const Discretization& discretization) {
 
 Domains domains_of(const Discretization& discretization, const std::optional<Boundary>& boundary) {
   if (!boundary) return {discretization.cached<CellDomain>().domain};
+  boundary->require_on(discretization.mesh());
   auto& entries = discretization.cached<BoundaryDomains>().entries;
   const auto found = std::find_if(entries.begin(), entries.end(), [&](const auto& entry) {
     return &entry.first.local_faces() == &boundary->local_faces() ||

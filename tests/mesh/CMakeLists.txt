@@ -1,6 +1,6 @@
 cartan_test(mesh RANKS 1 2 3
-            SOURCES box.cpp connectivity.cpp inspect.cpp invariant.cpp periodic.cpp polynomials.cpp refine.cpp
-                    refusals.cpp regions.cpp side_sets.cpp)
+            SOURCES box.cpp connectivity.cpp inspect.cpp invariant.cpp making.cpp periodic.cpp polynomials.cpp
+                    refine.cpp refusals.cpp regions.cpp side_sets.cpp)
 
 add_executable(failing_program failing_program.cpp)
 target_link_libraries(failing_program PRIVATE Cartan::mesh)

@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "../slices.hpp"
 #include "container.hpp"
 #include "grid_file.hpp"
 #include "netcdf_reader.hpp"
-#include "slices.hpp"
 
 namespace cartan::detail {
 namespace {

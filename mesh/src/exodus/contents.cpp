@@ -8,7 +8,7 @@
 #include <optional>
 #include <set>
 
-#include "slices.hpp"
+#include "../slices.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -17,21 +17,21 @@ constexpr std::array<const char*, 3> coordinate_names = {"coordx", "coordy", "co
 constexpr const char* element_ids = "elem_num_map";
 
 struct ElementType {
-  Solid solid;
+  CellShape solid;
   int nodes;
   int used_nodes;
 };
 
 // Cubit's other types add face and centre nodes to a standard one.
 constexpr std::array<ElementType, 24> element_types = {
-    {{Solid::hexahedron, 8, 8},    {Solid::hexahedron, 9, 8},    {Solid::hexahedron, 20, 20},
-     {Solid::hexahedron, 27, 27},  {Solid::tetrahedron, 4, 4},   {Solid::tetrahedron, 8, 4},
-     {Solid::tetrahedron, 10, 10}, {Solid::tetrahedron, 11, 10}, {Solid::tetrahedron, 14, 10},
-     {Solid::tetrahedron, 15, 10}, {Solid::wedge, 6, 6},         {Solid::wedge, 15, 15},
-     {Solid::wedge, 16, 15},       {Solid::wedge, 18, 18},       {Solid::wedge, 20, 15},
-     {Solid::wedge, 21, 15},       {Solid::quadrilateral, 4, 4}, {Solid::quadrilateral, 5, 4},
-     {Solid::quadrilateral, 8, 8}, {Solid::quadrilateral, 9, 9}, {Solid::triangle, 3, 3},
-     {Solid::triangle, 4, 3},      {Solid::triangle, 6, 6},      {Solid::triangle, 7, 6}}};
+    {{CellShape::hexahedron, 8, 8},    {CellShape::hexahedron, 9, 8},    {CellShape::hexahedron, 20, 20},
+     {CellShape::hexahedron, 27, 27},  {CellShape::tetrahedron, 4, 4},   {CellShape::tetrahedron, 8, 4},
+     {CellShape::tetrahedron, 10, 10}, {CellShape::tetrahedron, 11, 10}, {CellShape::tetrahedron, 14, 10},
+     {CellShape::tetrahedron, 15, 10}, {CellShape::wedge, 6, 6},         {CellShape::wedge, 15, 15},
+     {CellShape::wedge, 16, 15},       {CellShape::wedge, 18, 18},       {CellShape::wedge, 20, 15},
+     {CellShape::wedge, 21, 15},       {CellShape::quadrilateral, 4, 4}, {CellShape::quadrilateral, 5, 4},
+     {CellShape::quadrilateral, 8, 8}, {CellShape::quadrilateral, 9, 9}, {CellShape::triangle, 3, 3},
+     {CellShape::triangle, 4, 3},      {CellShape::triangle, 6, 6},      {CellShape::triangle, 7, 6}}};
 
 bool mentions(std::string type, std::initializer_list<const char*> words) {
   for (char& letter : type)
@@ -40,16 +40,16 @@ bool mentions(std::string type, std::initializer_list<const char*> words) {
                      [&](const char* word) { return type.find(word) != std::string::npos; });
 }
 
-std::optional<Solid> solid_named(const std::string& type) {
-  if (mentions(type, {"HEX", "BRICK"})) return Solid::hexahedron;
-  if (mentions(type, {"TET"})) return Solid::tetrahedron;
-  if (mentions(type, {"WED", "PRISM", "PENTA"})) return Solid::wedge;
+std::optional<CellShape> solid_named(const std::string& type) {
+  if (mentions(type, {"HEX", "BRICK"})) return CellShape::hexahedron;
+  if (mentions(type, {"TET"})) return CellShape::tetrahedron;
+  if (mentions(type, {"WED", "PRISM", "PENTA"})) return CellShape::wedge;
   return std::nullopt;
 }
 
-std::optional<Solid> surface_named(const std::string& type, std::int64_t nodes) {
-  if (mentions(type, {"TRI"})) return Solid::triangle;
-  if (mentions(type, {"QUAD"}) || (mentions(type, {"SHELL"}) && nodes >= 4)) return Solid::quadrilateral;
+std::optional<CellShape> surface_named(const std::string& type, std::int64_t nodes) {
+  if (mentions(type, {"TRI"})) return CellShape::triangle;
+  if (mentions(type, {"QUAD"}) || (mentions(type, {"SHELL"}) && nodes >= 4)) return CellShape::quadrilateral;
   return std::nullopt;
 }
 
@@ -119,7 +119,6 @@ SolidBlock solid_block(const NetcdfReader& file, const std::string& where, const
       continue;
     SolidBlock block;
     block.solid = known.solid;
-    block.nodes_per_element = known.nodes;
     block.used_nodes = known.used_nodes;
     block.is_shell = mentions(type, {"SHELL"});
     return block;
@@ -158,7 +157,7 @@ void read_blocks(const NetcdfReader& file, Contents& contents) {
       if (file.has(text("facconn", number))) file.refuse(where, " holds polyhedra, which are not supported");
       file.require(connectivity, {elements, nodes});
       SolidBlock solid = solid_block(file, where, type, nodes, contents.planar);
-      solid.index = static_cast<int>(contents.blocks.size());
+      solid.block = static_cast<int>(contents.blocks.size());
       solid.connectivity = connectivity;
       solid.first_element = first;
       solid.elements = elements;
@@ -182,22 +181,6 @@ void read_blocks(const NetcdfReader& file, Contents& contents) {
                 "); mesh the volumes or surfaces and put them in a block");
   }
   if (!skipped.empty()) contents.warnings.push_back("skipped the elements that have no volume: " + skipped);
-}
-
-void choose_cells(Contents& contents) {
-  bool has_straight = false;
-  for (const SolidBlock& block : contents.solids) {
-    contents.split =
-        contents.split || (block.solid != Solid::hexahedron && block.solid != Solid::quadrilateral);
-    const bool is_straight = block.used_nodes == corners_of(block.solid);
-    if (!is_straight) contents.geometry_degree = 2;
-    has_straight = has_straight || is_straight;
-  }
-  if (has_straight && contents.geometry_degree == 2) {
-    contents.warnings.emplace_back(
-        "the blocks mix first- and second-order elements, which do not fit exactly where they share a curved "
-        "face");
-  }
 }
 
 void add_set(const NetcdfReader& file, const Listed& listed, const SetArrays& arrays, Contents& contents) {
@@ -241,7 +224,6 @@ Contents read_contents(const NetcdfReader& file) {
   contents.nodes = file.dimension("num_nodes");
   contents.elements = file.dimension("num_elem");
   read_blocks(file, contents);
-  choose_cells(contents);
   read_sets(file, contents);
   if (file.has("coord")) {
     file.require("coord", {contents.dimension, contents.nodes});

@@ -4,20 +4,14 @@
 #include <string>
 #include <vector>
 
+#include "../elements/element_run.hpp"
 #include "netcdf_reader.hpp"
-#include "shapes.hpp"
 
 namespace cartan::detail {
 
 /// A block of solid elements, or of planar ones in a file without solids.
-struct SolidBlock {
-  int index = 0;  ///< Into Contents::blocks.
+struct SolidBlock : ElementGroup {
   std::string connectivity;
-  std::int64_t first_element = 0;  ///< Among all the file's elements, from 0.
-  std::int64_t elements = 0;
-  int nodes_per_element = 0;
-  int used_nodes = 0;  ///< The leading nodes, which give the shape.
-  Solid solid = Solid::hexahedron;
   bool is_shell = false;  ///< Sides 1 and 2 are its two faces, and its edges follow.
 };
 
@@ -38,8 +32,6 @@ struct Contents {
   std::vector<SolidBlock> solids;
   std::vector<SideSet> sets;
   std::vector<SetArrays> set_arrays;
-  bool split = false;
-  int geometry_degree = 1;
   std::vector<std::string> warnings;
 };
 

@@ -13,9 +13,9 @@
 
 #include <cartan/mesh/detail/mesh_data.hpp>
 
+#include "../elements/shapes.hpp"
+#include "../slices.hpp"
 #include "netcdf_reader.hpp"
-#include "shapes.hpp"
-#include "slices.hpp"
 
 namespace cartan::detail {
 namespace {

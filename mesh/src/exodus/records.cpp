@@ -5,7 +5,7 @@
 
 #include <cartan/mesh/detail/cells.hpp>
 
-#include "slices.hpp"
+#include "../slices.hpp"
 
 namespace cartan::detail {
 namespace {

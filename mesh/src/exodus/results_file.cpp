@@ -62,7 +62,7 @@ Records sub_grid_nodes(const Mesh& mesh, const Axes& axes, const std::vector<std
 
 /// The nodes of a cell's sub-grid that each of its elements has.
 std::vector<int> sub_grid_connectivity(const Axes& axes) {
-  const std::vector<int> places = node_places(Solid::hexahedron);  // A quadrilateral has the first four.
+  const std::vector<int> places = node_places(CellShape::hexahedron);  // A quadrilateral has the first four.
   const std::array<int, 3> n = divisions_of(axes);
   std::vector<int> nodes;
   for (int element = 0; element < elements_of(axes); ++element) {

@@ -5,9 +5,9 @@
 
 #include <cartan/mesh/detail/mesh_data.hpp>
 
+#include "../elements/shapes.hpp"
+#include "../slices.hpp"
 #include "grid_file.hpp"
-#include "shapes.hpp"
-#include "slices.hpp"
 
 namespace cartan {
 namespace detail {
@@ -50,7 +50,7 @@ bool is_swept_plane(const Mesh& mesh) {
 Grid shared_grid(const Mesh& mesh) {
   const MeshData& data = mesh.data();
   const bool planar = is_swept_plane(mesh);
-  const Solid solid = planar ? Solid::quadrilateral : Solid::hexahedron;
+  const CellShape solid = planar ? CellShape::quadrilateral : CellShape::hexahedron;
   const std::vector<int> places = node_places(solid);
   const int width = data.local.geometry_degree == 1 ? corners_of(solid) : static_cast<int>(places.size());
   const auto cells = static_cast<int>(data.local.cells.size());

@@ -45,4 +45,14 @@ struct Box {
 /// Throws InputError if the box is folded, or a stretch does not rise. Collective.
 Mesh box_mesh(const Box& box, const MeshOptions& options = {}, MPI_Comm comm = MPI_COMM_WORLD);
 
+/// The image of a box under a map from its points to their places, such as (r, phi, z) to (x, y, z). The
+/// sides keep their names. The cells have the box's geometry_degree, where 0 means 2; give the degree of the
+/// forms to keep their accuracy. The box is stretched, distorted and refined first, and scaled last.
+///
+/// A periodic axis is the box's own, and its two sides must meet or differ by a translation. The map must
+/// carry an invariant axis to the same axis, linearly. Throws InputError if not, or if the map folds the box.
+/// Collective, also in what `map` throws.
+Mesh mapped_box_mesh(const Box& box, const std::function<Vector(const Vector&)>& map,
+                     const MeshOptions& options = {}, MPI_Comm comm = MPI_COMM_WORLD);
+
 }  // namespace cartan

@@ -34,11 +34,13 @@ struct CellFace {
 };
 }  // namespace detail
 
-/// A set of boundary faces. The default is empty; union, difference and intersection are collective.
+/// A set of boundary faces of one mesh. The default is empty. Union, difference and intersection are
+/// collective, and throw Error for faces of different meshes.
 class Boundary {
  public:
   Boundary() = default;
   Boundary(MPI_Comm comm, std::vector<detail::CellFace> faces);
+  Boundary(const detail::MeshData& mesh, std::vector<detail::CellFace> faces);
 
   /// The number of faces over all ranks.
   std::int64_t size() const { return size_; }
@@ -48,13 +50,18 @@ class Boundary {
   const std::vector<detail::CellFace>& local_faces() const { return *faces_; }
   /// The faces for which `keep`, in the order of local_faces(), is true. Collective.
   Boundary subset(const std::vector<bool>& keep) const;
+  /// Throws Error if these are the faces of a mesh with other cells.
+  void require_on(const Mesh& mesh) const;
 
   friend Boundary operator+(const Boundary& a, const Boundary& b);
   friend Boundary operator-(const Boundary& a, const Boundary& b);
   friend Boundary operator&(const Boundary& a, const Boundary& b);
 
  private:
+  Boundary with_faces(std::vector<detail::CellFace> faces, const Boundary& other) const;
+
   MPI_Comm comm_ = MPI_COMM_NULL;
+  std::uint64_t layout_ = 0;  ///< That of its mesh, or 0 if that is not known.
   std::int64_t size_ = 0;
   std::shared_ptr<const std::vector<detail::CellFace>> faces_ =
       std::make_shared<const std::vector<detail::CellFace>>();
@@ -134,12 +141,12 @@ struct SideSet {
   std::string label() const;
 };
 
-/// What box_mesh and read_exodus do to a mesh after making it.
+/// What the functions that make or read a mesh do to it afterwards.
 struct MeshOptions {
   double scale = 1;  ///< Multiplies the coordinates.
   int refine = 0;    ///< How many times each cell is halved along each axis that is not invariant.
   std::array<bool, 3> periodic_axes = {false, false, false};
-  std::vector<std::pair<SideName, SideName>> periodic_sides;  ///< Pairs that differ by a translation.
+  std::vector<std::pair<SideName, SideName>> periodic_sides;  ///< They meet, or differ by a translation.
   /// One axis or two along which nothing varies; see Mesh::invariant_axes(). A box gets one cell there, and a
   /// file must hold one layer of cells swept along it. A planar file needs no such option.
   std::array<bool, 3> invariant_axes = {false, false, false};

@@ -10,6 +10,8 @@
 
 namespace cartan::detail {
 
+using PointMap = std::function<Vector(const Vector&)>;
+
 /// A hexahedron that knows its corners but not yet its neighbours.
 struct LooseCell {
   std::int64_t id = 0;                    ///< From 0 to the global count - 1, whatever the number of ranks.
@@ -46,6 +48,12 @@ struct LooseCells {
   /// Ends the message about an inverted or flat cell.
   std::string advice_on_bad_cells =
       "mend the mesh there (in Cubit, `quality volume all scaled jacobian` finds such cells)";
+  /// Ends the messages about cells that touch but are not joined.
+  std::string advice_on_joining = "in Cubit, run `imprint all` and `merge all` before meshing";
+  /// If there is one, it moves each node after the refinement, so that the finer cells follow it too.
+  PointMap map;
+  /// The last 2 n side sets are not the user's: they are n pairs that the source itself calls periodic.
+  int periodic_pairs = 0;
 };
 
 /// This rank's slice of a box. Throws InputError. Collective.

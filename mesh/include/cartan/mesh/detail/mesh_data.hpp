@@ -34,6 +34,8 @@ struct MeshData {
   std::vector<SideSet> side_sets;
   std::vector<std::string> warnings;
   bool has_split_cells = false;
+  /// Never 0, and equal for meshes on which each CellFace is the same face, such as two boxes made alike.
+  std::uint64_t layout = 0;
   Boundary boundary;
   std::vector<Neighbour> neighbours;  ///< At 6 cell + face.
 

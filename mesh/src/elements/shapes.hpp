@@ -3,19 +3,20 @@
 #include <array>
 #include <vector>
 
-#include <cartan/mesh/mesh.hpp>
+#include <cartan/mesh/arrays.hpp>
 
 namespace cartan::detail {
 
-/// The last two are planar, and stand for the solids that they sweep.
-enum class Solid { hexahedron, tetrahedron, wedge, quadrilateral, triangle };
-
-constexpr bool is_planar(Solid solid) { return solid == Solid::quadrilateral || solid == Solid::triangle; }
-int corners_of(Solid solid);
+constexpr bool is_planar(CellShape solid) {
+  return solid == CellShape::quadrilateral || solid == CellShape::triangle;
+}
+int corners_of(CellShape solid);
+/// Whether make_splitting takes an element of that many nodes.
+bool is_known_element(CellShape solid, int nodes);
 
 /// The place i + 3 j + 9 k in a cell of each node of a HEX27 or a QUAD9; a HEX8 or a QUAD4 has the first
 /// ones.
-std::vector<int> node_places(Solid solid);
+std::vector<int> node_places(CellShape solid);
 /// The Exodus number of each face 2 axis + end of a cell; the first four also hold for a quadrilateral.
 constexpr std::array<int, 6> hexahedron_sides = {4, 2, 1, 3, 5, 6};
 
@@ -41,6 +42,6 @@ struct Splitting {
 /// The element is complete to first or second order, or lacks the nodes of faces and interior. If its order
 /// is at most `geometry_degree` (1 or 2), the cells reproduce its map exactly. The cells of a planar element
 /// have no thickness yet: their vertices and nodes repeat along the third axis.
-Splitting make_splitting(Solid solid, int nodes, bool split, int geometry_degree);
+Splitting make_splitting(CellShape solid, int nodes, bool split, int geometry_degree);
 
 }  // namespace cartan::detail

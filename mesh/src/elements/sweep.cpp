@@ -19,7 +19,7 @@ int normal_axis(const LooseCells& mesh, MPI_Comm comm) {
   throw InputError(
       mesh.source +
       ": has only shell or 2D elements, which do not lie in one plane normal to x, y or z; for a "
-      "3D mesh, mesh the volumes and put them in a block");
+      "3D mesh, mesh the volumes and put them in a block, which Gmsh calls a Physical Volume");
 }
 
 }  // namespace

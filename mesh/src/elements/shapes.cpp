@@ -20,22 +20,22 @@ struct Shape {
   std::vector<std::array<int, 2>> between;
 };
 
-Shape shape_of(Solid solid) {
+Shape shape_of(CellShape solid) {
   // clang-format off
-  if (solid == Solid::triangle) {
+  if (solid == CellShape::triangle) {
     return {3, [](const Vector& p) { return Barycentric{p[1], 1 - p[0] - p[1], p[0]}; },
             {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{1, 2}, {2, 3}, {3, 1}}};
   }
-  if (solid == Solid::quadrilateral) {
+  if (solid == CellShape::quadrilateral) {
     return {4, [](const Vector& p) { return Barycentric{p[1], 1 - p[0], 1 - p[1], p[0]}; },
             {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}}, {{1, 2}, {2, 3}, {3, 4}, {4, 1}, {1, 3}}};
   }
-  if (solid == Solid::tetrahedron) {
+  if (solid == CellShape::tetrahedron) {
     return {4, [](const Vector& p) { return Barycentric{p[1], 1 - p[0] - p[1] - p[2], p[0], p[2]}; },
             {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
             {{1, 2}, {2, 3}, {3, 1}, {1, 4}, {2, 4}, {3, 4}}};
   }
-  if (solid == Solid::wedge) {
+  if (solid == CellShape::wedge) {
     return {5, [](const Vector& p) { return Barycentric{p[1], 1 - p[0] - p[1], p[0], p[2], 1 - p[2]}; },
             {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}},
             {{1, 2}, {2, 3}, {3, 1}, {1, 4}, {2, 5}, {3, 6}, {4, 5}, {5, 6}, {6, 4}, {1, 5}, {2, 6}, {3, 4}}};
@@ -180,9 +180,17 @@ std::vector<CellFace> faces_on(int side, const std::vector<CellMasks>& cells) {
 
 }  // namespace
 
-int corners_of(Solid solid) { return static_cast<int>(shape_of(solid).corners.size()); }
+int corners_of(CellShape solid) { return static_cast<int>(shape_of(solid).corners.size()); }
 
-std::vector<int> node_places(Solid solid) {
+bool is_known_element(CellShape solid, int nodes) {
+  const Shape shape = shape_of(solid);
+  const auto corners = static_cast<int>(shape.corners.size());
+  const int edges = is_planar(solid) ? corners : 3 * corners / 2;
+  return nodes == corners || nodes == corners + edges ||
+         nodes == corners + static_cast<int>(shape.between.size());
+}
+
+std::vector<int> node_places(CellShape solid) {
   const Shape shape = shape_of(solid);
   std::vector<int> places(shape.corners.size() + shape.between.size());
   for (std::size_t node = 0; node < places.size(); ++node) {
@@ -192,7 +200,7 @@ std::vector<int> node_places(Solid solid) {
   return places;
 }
 
-Splitting make_splitting(Solid solid, int nodes, bool split, int geometry_degree) {
+Splitting make_splitting(CellShape solid, int nodes, bool split, int geometry_degree) {
   const Shape shape = shape_of(solid);
   const std::vector<CellMasks> cells = cells_of(shape, split);
   const int nodes_per_cell = (geometry_degree + 1) * (geometry_degree + 1) * (geometry_degree + 1);

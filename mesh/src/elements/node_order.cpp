@@ -10,7 +10,7 @@ namespace {
 
 /// The sum of the squared distances of the nodes from where they would be if the element were straight.
 double misfit(const std::vector<Vector>& nodes) {
-  static const std::vector<int> places = node_places(Solid::hexahedron);
+  static const std::vector<int> places = node_places(CellShape::hexahedron);
   double sum = 0;
   for (std::size_t node = 8; node < nodes.size(); ++node) {
     Vector offset = {0, 0, 0};
