@@ -19,6 +19,5 @@ cartan_failure_test(collectively 1 "from rank 1")
 cartan_failure_test(while_others_finish 1 "out of memory")
 cartan_failure_test(while_others_wait 2 "from rank 1")
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/exodus/CMakeLists.txt)
-  add_subdirectory(exodus)
-endif()
+add_subdirectory(exodus)
+add_subdirectory(gmsh)

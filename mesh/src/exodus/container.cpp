@@ -8,6 +8,7 @@
 #include <cartan/runtime/error.hpp>
 #include <cartan/runtime/text.hpp>
 
+#include "../gmsh/file.hpp"
 #include "classic_layout.hpp"
 #include "trial_read.hpp"
 
@@ -49,7 +50,10 @@ void check_container(const std::filesystem::path& file) {
 
   if (starts_with("CDF")) return check_classic(file);
   if (is_hdf5(file)) return try_in_another_process(file);
-  std::string hint;
+  std::string hint = ", nor a Gmsh mesh";
+  if (is_gmsh(file)) hint = ": it is a Gmsh mesh, which read_mesh reads";
+  if (file.extension() == ".geo")
+    hint = ": it is a Gmsh script; mesh it with 'gmsh -3', and give the .msh file";
   if (stream.gcount() == 0) hint = ": it is empty";
   if (starts_with("\x1f\x8b")) hint = ": it is compressed; unpack it with gunzip";
   if (starts_with("CUBE")) hint = ": it is a Cubit session; in Cubit, write the mesh with 'export mesh'";

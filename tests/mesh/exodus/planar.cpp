@@ -75,6 +75,25 @@ BOOST_AUTO_TEST_CASE(any_plane_normal_to_an_axis_and_either_way_round) {
   check_mentions(failure_of<InputError>([&] { read(mixed); }), {"element"});
 }
 
+BOOST_AUTO_TEST_CASE(side_numbers_that_fit_both_conventions_are_put_on_the_boundary) {
+  for (const int first_edge : {1, 3}) {
+    for (const char* type : {"TRI3", "QUAD4"}) {
+      FileMesh source = square_of(type, 3, {}, first_edge);
+      source.dimension = 3;
+      const auto is_three = [](const FileSet& set) { return set.sides.at(0) == 3; };
+      source.side_sets = {*std::find_if(source.side_sets.begin(), source.side_sets.end(), is_three)};
+      const Mesh mesh = read(source);
+      BOOST_TEST(mesh.side_sets().at(0).interior_faces == 0);
+      BOOST_TEST(mesh.side_sets().at(0).area == 1, tolerance(1e-13));
+      BOOST_TEST(joined(mesh.warnings()) == "");
+    }
+  }
+  FileMesh one_cell = square_of("QUAD4", 1);
+  one_cell.dimension = 3;
+  one_cell.side_sets = {{1, "", {1}, {3}}};
+  check_mentions(joined(read(one_cell).warnings()), {"from 1 or from 3"});
+}
+
 BOOST_AUTO_TEST_CASE(curved_cells_keep_their_shape_and_the_depth_is_not_scaled) {
   const double arc = (std::sqrt(2.0) + std::asinh(1.0)) / 2;
   for (const char* type : {"QUAD8", "QUAD9", "TRI6"}) {
