@@ -1,2 +1,2 @@
 cartan_library(timeint)
-target_link_libraries(cartan_timeint INTERFACE Cartan::operators)
+target_link_libraries(cartan_timeint PUBLIC Cartan::operators)

@@ -2,17 +2,28 @@
 import math
 import re
 import shutil
+import subprocess
 import unittest
 from pathlib import Path
 
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOExodus import vtkExodusIIReader
 
-from driver import CASES, DATA, LOOSE, PAPER, SYMMETRIC, AppTest, annulus, bricks, table, write_mesh
+from driver import APP, CASES, DATA, LOOSE, PAPER, SYMMETRIC, AppTest, annulus, bricks, table, write_mesh
 
 SMALL = DATA / "small.toml"
 VORTEX = CASES / "vortex.toml"
 REST = DATA / "faults" / "saved-case.toml"
+
+
+class Listing(unittest.TestCase):
+    def test_the_manual_has_each_key_as_the_app_lists_it(self):
+        lines = subprocess.check_output([APP, "keys"], text=True).splitlines()[1:]
+        listed = sorted("| " + re.sub("  +", " | ", line) + " |" for line in lines)
+        page = (DATA.parents[2] / "docs" / "case-file.md").read_text(encoding="utf-8")
+        self.assertGreater(len(listed), 50)
+        self.maxDiff = None
+        self.assertEqual(sorted(row.replace("`", "") for row in re.findall(r"(?m)^\| `\w+\.\w+` \|.*", page)), listed)
 
 
 class Meshes(AppTest):

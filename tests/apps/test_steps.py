@@ -134,6 +134,32 @@ class Restart(AppTest):
         self.assertEqual(rounded, [("d", [None, None, 3]), ("a", [1, 1, 4]), ('b,"c', [2, 2, None])])
 
 
+class WallLimit(AppTest):
+    def test_each_call_takes_a_step_and_together_they_give_the_unbroken_run(self):
+        case = (SMALL, "time.end=0.02", "output.checkpoint_every=0")
+        for step in (0, 1):
+            stopped = self.call("run", *case, "time.wall_limit=1e-6", "--restart", "--output=out", status=1, ranks=2)
+            self.assertIn(f"stopped by time.wall_limit, with a checkpoint at step {step} ", stopped.stderr)
+        run = self.run_case("out/case.toml", "--restart", into="out")
+        self.assert_close(run.final["total_energy"], self.run_case(*case).final["total_energy"], 1e-10)
+
+
+class SecondVersion(AppTest):
+    """output-v2 was written by the second version, in an adaptive run. Never write it again."""
+
+    def test_its_directory_resumes_without_a_warning(self):
+        shutil.copytree(DATA / "output-v2", "old")
+        before = Path("old/history.csv").read_text()
+        whole = self.run_case("old/case.toml", "time.end=0.1")
+        run = self.run_case("old/case.toml", "time.end=0.1", "--restart", into="old", ranks=2)
+        self.assertNotRegex(run.messages, " was |set aside")
+        for line, old in zip(Path("old/history.csv").read_text().splitlines(), before.splitlines()):
+            self.assertTrue(line.startswith(old), line)
+        self.assertEqual(run.history["step"], whole.history["step"])
+        for column in ("kinetic_energy", "magnetic_energy", "dual_gap"):
+            self.assert_close(run.final[column], whole.final[column], 1e-9)
+
+
 class FirstVersion(AppTest):
     """output-v1 was written by the first version. Never write it again: it stands for the files that users have."""
 

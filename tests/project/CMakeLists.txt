@@ -1,6 +1,7 @@
 # Each header compiles alone, with only what its library hands on to its users.
-foreach(library IN LISTS CARTAN_LIBRARIES)
-  file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${library}/include/*.hpp)
+foreach(library IN LISTS CARTAN_LIBRARIES ITEMS driver)
+  get_target_property(folder cartan_${library} SOURCE_DIR)
+  file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${folder}/include/*.hpp)
   list(FILTER headers EXCLUDE REGEX "/tpetra.hpp$") # It needs Cartan::tpetra, and has a test of its own.
   set(folders "$<TARGET_PROPERTY:cartan_${library},INTERFACE_INCLUDE_DIRECTORIES>")
   add_test(NAME headers.${library} COMMAND_EXPAND_LISTS

@@ -40,6 +40,10 @@ FOLDERS_OF = {
 }
 
 
+# Inside the driver too. Its installed headers are seen by all, and see none of these.
+DRIVER_FOLDERS = ["text", "output", "expression", "case", "simulation", "commands"]
+
+
 def owner_of(path):
     """The library or apps, and the folder in it."""
     return path.relative_to(ROOT).parts[:2] if ROOT in path.parents else ("", "")
@@ -58,6 +62,9 @@ def may_include_file(path, name):
     (library, folder), (its_library, its_folder) = owner_of(path), owner_of(target)
     if library != its_library or (folder == "include" and its_folder != "include"):
         return False
+    if "driver" in (folder, its_folder):
+        inner, its_inner = (file.relative_to(ROOT).parts[2] for file in (path, target))
+        return folder == its_folder and its_inner in DRIVER_FOLDERS[:["include", *DRIVER_FOLDERS].index(inner)]
     if library != "operators" or folder == "include":
         return True
     return its_folder in FOLDERS[:FOLDERS.index(folder) + 1]
@@ -66,6 +73,8 @@ def may_include_file(path, name):
 def may_include_header(path, name):
     library, folder = owner_of(path)
     if library in ("physics", "apps") and re.fullmatch(rf"cartan/(?!{library}/).*\bdetail/.*", name):
+        return False
+    if (library, folder) == ("apps", "driver") and name.startswith("cartan/physics/"):
         return False
     if library == "apps" or "." not in name:
         return True
@@ -110,6 +119,10 @@ class Layers(unittest.TestCase):
             ("physics/include/a.hpp", "<cartan/operators/solve/detail/backends.hpp>"),
             ("apps/hall_mhd/a.cpp", "<cartan/mesh/detail/cells.hpp>"),
             ("apps/examples/a.cpp", '"../../operators/linalg/rows.hpp"'),
+            ("apps/hall_mhd/a.cpp", '"../driver/case/case.hpp"'),
+            ("apps/driver/case/a.cpp", "<cartan/physics/hall_mhd.hpp>"),
+            ("apps/driver/output/a.cpp", '"simulation/simulation.hpp"'),
+            ("apps/driver/include/a.hpp", '"text/text.hpp"'),
             ("apps/examples/a.cpp", '"linalg/rows.hpp"'),
             ("operators/language/a.cpp", '"kernels/simd.hpp"'),
             ("operators/linalg/a.cpp", '"../adapters/belos.hpp"'),

@@ -44,7 +44,7 @@ class Package(unittest.TestCase):
         commands = {Path(entry["file"]).relative_to(ROOT): entry["command"] for entry in entries}
         own = commands.pop(Path("tests/project/consumer/main.cpp"))
         self.assertNotRegex(own, r" -(W|O\d|march)")
-        self.assertEqual({path.parts[0] for path in commands}, {"mesh", "forms", "operators", "physics"})
+        self.assertEqual({path.parts[0] for path in commands}, {"mesh", "forms", "operators", "timeint", "physics"})
         self.assertIn("CMAKE_BUILD_TYPE:STRING=\n", (self.build / "CMakeCache.txt").read_text())
 
 

@@ -16,14 +16,15 @@
 #include <cartan/runtime/runtime.hpp>
 
 #include "case/case.hpp"
-#include "case/text/document.hpp"
+#include "model.hpp"
+#include "text/text.hpp"
 
 namespace {
 
 class PlainEvaluator {
  public:
-  explicit PlainEvaluator(const hall_mhd::Value& root) {
-    std::vector<hall_mhd::Value> lines = root.at("define").items;
+  explicit PlainEvaluator(const cartan::driver::Value& root) {
+    std::vector<cartan::driver::Value> lines = root.at("define").items;
     for (std::size_t c = 0; c < 3; ++c) {
       lines.push_back(root.at("source").at("force").items.at(c));
       lines.back().name = std::to_string(c);
@@ -77,10 +78,11 @@ void compare(const std::string& file) {
     return best / static_cast<double>(points.size());
   };
 
-  const cartan::VectorField force = hall_mhd::read_case(file).model.force;
+  const cartan::driver::Case input({"", "", [] { return std::make_unique<hall_mhd::Model>(); }}, file);
+  const cartan::VectorField force = dynamic_cast<hall_mhd::Model&>(*input.model).input.setup.force;
   if (force.is_zero()) throw std::runtime_error("the case has no force");
   std::ifstream stream(file);
-  PlainEvaluator plain(hall_mhd::parse_document({std::istreambuf_iterator<char>(stream), {}}, file));
+  PlainEvaluator plain(cartan::driver::parse_document({std::istreambuf_iterator<char>(stream), {}}, file));
   std::vector<double> ours(3 * points.size());
   std::vector<double> theirs = ours;
   const auto sampler = (*force.factory())(points);

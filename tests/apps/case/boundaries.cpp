@@ -12,8 +12,8 @@ struct Boundaries : Folder {
   void refuse(const std::string& tables, const Strings& message, const Strings& settings = {}) const {
     check_refused(
         [&] {
-          const Case input = read(plain_case + tables, settings);
-          make_setup(input, make_mesh(input));
+          Case input = read(plain_case + tables, settings);
+          make_setup(input, input.mesh.build());
         },
         message);
   }
@@ -51,7 +51,7 @@ void check_row(const std::string& table, const std::string& words) {
 BOOST_FIXTURE_TEST_SUITE(boundaries, Boundaries)
 
 BOOST_AUTO_TEST_CASE(conditions_reach_their_faces_and_the_table) {
-  const Case input = read(plain_case + R"([[boundary]]
+  Case input = read(plain_case + R"([[boundary]]
 sides = ["xmin", 3]
 velocity = [0, "t", 0]
 tangential_E = [0, 0, 0]
@@ -60,9 +60,9 @@ sides = "xmax"
 pressure = "2*y"
 tangential_vorticity = [0, 0, 1]
 )",
-                          {"mesh.periodic=['z']", "mesh.cells=[1,2,3]", "mesh.refine=1", "mesh.scale=2"});
-  const cartan::Mesh mesh = make_mesh(input);
-  BOOST_TEST(mesh.count(3) == *box_cells(input));
+                    {"mesh.periodic=['z']", "mesh.cells=[1,2,3]", "mesh.refine=1", "mesh.scale=2"});
+  const cartan::Mesh mesh = input.mesh.build();
+  BOOST_TEST(mesh.count(3) == input.mesh.box_size()->cells);
   BOOST_TEST(mesh.volume() == 16.0, boost::test_tools::tolerance(1e-12));
 
   const auto parts = make_setup(input, mesh).boundaries;
@@ -93,15 +93,15 @@ BOOST_AUTO_TEST_CASE(the_table_accounts_for_every_face) {
 }
 
 BOOST_AUTO_TEST_CASE(the_rest_and_conditions_share_out_the_faces) {
-  const Case input = read(plain_case, {"boundary=[{sides='rest'}, {sides='rest', where='z > 0.5'}, "
-                                       "{sides='ymin', where='x < 0'}, {where='x > 0.99'}]"});
-  const auto parts = make_setup(input, make_mesh(input)).boundaries;
+  Case input = read(plain_case, {"boundary=[{sides='rest'}, {sides='rest', where='z > 0.5'}, "
+                                 "{sides='ymin', where='x < 0'}, {where='x > 0.99'}]"});
+  const auto parts = make_setup(input, input.mesh.build()).boundaries;
   const std::array faces = {9, 9, 2, 4};
   for (std::size_t part = 0; part < faces.size(); ++part)
     BOOST_TEST(parts.at(part).faces.size() == faces[part]);
-  check_row(boundary_table(input, make_mesh(input)), "ymin (3) where x < 0 2 pressure");
+  check_row(boundary_table(input, input.mesh.build()), "ymin (3) where x < 0 2 pressure");
 
-  const Case rest = read(plain_case + "[[boundary]]\nsides = ['rest']");
+  Case rest = read(plain_case + "[[boundary]]\nsides = ['rest']");
   BOOST_TEST(make_setup(rest, mesh_with_odd_sides()).boundaries.at(0).faces.size() == 10);
   BOOST_TEST(make_setup(rest, mesh_with_odd_sides("rest")).boundaries.at(0).faces.size() == 4);
 
@@ -109,6 +109,25 @@ BOOST_AUTO_TEST_CASE(the_rest_and_conditions_share_out_the_faces) {
   refuse("[[boundary]]\nsides = 'ymin'\n[[boundary]]\nwhere = 'x < 0'", {"a.toml:23:", "overlaps side ymin"});
   refuse("[[boundary]]\nwhere = 'x > 1'", {"a.toml:21: boundary.where", "no boundary face"});
   refuse("[[boundary]]\nwhere = 'sqrt(x)'", {"a.toml:21: boundary.where", "not finite"});
+}
+
+BOOST_AUTO_TEST_CASE(a_mapped_box_keeps_its_sides_and_takes_blocks) {
+  const Strings annulus = {
+      "mesh={cells=[2, 8, 1], lower=[1, 0, 0], upper=[2, '2*pi', 1], periodic='y', invariant='z'}",
+      "mesh.map=['x*cos(y)', 'x*sin(y)', 'z']", "mesh.blocks.rim='hypot(x, y) > 1.5'",
+      "discretization.degree=5", "boundary=[{sides='xmax', velocity=0}]"};
+  const Case first = read(plain_case, annulus);
+  Case input = read(first.keys.saved(folder));
+  const cartan::Mesh mesh = input.mesh.build();
+  BOOST_TEST(mesh.volume() == 3 * M_PI, boost::test_tools::tolerance(1e-8));
+  BOOST_TEST(mesh.region({"rim"}).size() == 8);
+  BOOST_TEST(make_setup(input, mesh).boundaries.at(0).faces.size() == 8);
+
+  refuse("", {"mesh.map", "not finite at x = -1"}, {"mesh.map=['sqrt(x)', 'y', 'z']"});
+  refuse("", {"mesh.map", "cannot depend on t"}, {"mesh.map=['x', 'y', 'z + t']"});
+  refuse("", {"mesh.map", "only a box"}, {"mesh={file='a.e', map=['x', 'y', 'z']}"});
+  refuse("", {"mesh.blocks", "far"}, {"mesh.blocks.far='x > 5'"});
+  refuse("", {"mesh.blocks", "expected a table"}, {"mesh.blocks='x > 0'"});
 }
 
 BOOST_AUTO_TEST_CASE(bad_sides) {
@@ -139,12 +158,12 @@ BOOST_AUTO_TEST_CASE(a_mesh_that_cannot_be_read_names_its_line) {
 }
 
 BOOST_AUTO_TEST_CASE(fields_that_are_not_finite_are_found_before_the_run) {
-  refuse("[exact]\nP = 'sqrt(x)'", {"a.toml:21: exact.P", "not finite", "x = -0."});
+  refuse("", {"initial.u", "not finite", "x = -0."}, {"initial.u=['sqrt(x)', 0, 0]"});
   refuse("[source]\nforce = [0, 0, 'log(0.1 - t)']", {"a.toml:21: source.force", "t = 0.195"});
   refuse("[[boundary]]\nsides = ['ymin']\npressure = '1/y'", {"a.toml:22: boundary.pressure", "y = 0,"});
   refuse("", {"physics.resistivity", "negative", "x = -0."}, {"physics.resistivity=x"});
-  const Case input = read(plain_case + "[[boundary]]\nsides = ['ymax']\npressure = '1/y'");
-  BOOST_CHECK_NO_THROW(make_setup(input, make_mesh(input)));
+  Case input = read(plain_case + "[[boundary]]\nsides = ['ymax']\npressure = '1/y'");
+  BOOST_CHECK_NO_THROW(make_setup(input, input.mesh.build()));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

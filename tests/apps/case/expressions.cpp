@@ -10,7 +10,7 @@ using Function = std::function<double(double x, double y, double z, double t)>;
 
 struct Expressions : Folder {
   cartan::ScalarField field(const std::string& expression) const {
-    return *read(plain_case + "[exact]\nP = '" + expression + "'\n").exact.P;
+    return exact_P(read(plain_case + "[exact]\nP = '" + expression + "'\n"));
   }
 
   /// Over several blocks of points and a part of one, and at enough times for values to be kept and used.
@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(functions_are_those_of_the_standard_library) {
 BOOST_AUTO_TEST_CASE(names_come_from_physics_and_define_in_any_order) {
   CHECK_MEANS("wave*hall + reynolds + y/magnetic_reynolds", std::sin(2 * M_PI * x) / 4 + 50);
   const Case input = read(plain_case, {"physics.hall='2*coupling/k'", "define.k=4"});
-  BOOST_TEST(input.model.hall == 0.25);
+  BOOST_TEST(setup_of(input).hall == 0.25);
 }
 
 BOOST_AUTO_TEST_CASE(pasted_characters_mean_what_they_show) {
@@ -130,7 +130,7 @@ BOOST_AUTO_TEST_CASE(more_costly_terms_than_are_kept) {
 BOOST_AUTO_TEST_CASE(components_may_repeat_or_be_uniform) {
   const Case input = read(plain_case, {"source.force=['wave', 'wave', 't']"});
   const std::vector<cartan::Vector> points = {{0.25, 0, 0}, {-0.25, 0, 0}};
-  const auto sampler = (*input.model.force.factory())(points);
+  const auto sampler = (*setup_of(input).force.factory())(points);
   for (const double t : {1.0, 2.0, 3.0}) {
     std::vector<double> values(6);
     sampler(t, values.data());
@@ -141,7 +141,7 @@ BOOST_AUTO_TEST_CASE(components_may_repeat_or_be_uniform) {
 BOOST_AUTO_TEST_CASE(a_constant_zero_is_the_zero_field) {
   BOOST_TEST(field("(1 - 2*coupling)*wave + x/magnetic_reynolds").is_zero());
   BOOST_TEST(!field("1e-300").is_zero());
-  BOOST_TEST(read(plain_case, {"source.emf=[0, '0', 0.0]"}).model.emf.is_zero());
+  BOOST_TEST(setup_of(read(plain_case, {"source.emf=[0, '0', 0.0]"})).emf.is_zero());
 }
 
 BOOST_AUTO_TEST_CASE(a_value_that_is_not_finite_is_located) {
@@ -151,7 +151,7 @@ BOOST_AUTO_TEST_CASE(a_value_that_is_not_finite_is_located) {
       },
       {"a.toml:21: exact.P", "not finite (nan) at x = 1, y = 2, z = 3, t = 4.5"});
   const Case input = read(plain_case + "[source]\nemf = [0,\n'1/x', 0]");
-  check_refused([&] { values_at(input.model.emf, {}, 0); },
+  check_refused([&] { values_at(setup_of(input).emf, {}, 0); },
                 {"a.toml:22: source.emf", "the y component", "inf"});
   BOOST_TEST(values_at(field("x > 0 ? sin(x)/x : 1"), {}, 0)[0] == 1);
 }

@@ -12,11 +12,39 @@
 #include <cartan/runtime/error.hpp>
 
 #include "case/case.hpp"
+#include "model.hpp"
 
 namespace hall_mhd::test {
 
+using namespace cartan::driver;
 namespace fs = std::filesystem;
 using Strings = std::vector<std::string>;
+
+inline const App app = {"hall-mhd", "", [] { return std::make_unique<hall_mhd::Model>(); }};
+
+inline Case read_case(const fs::path& file, const Strings& settings = {}) {
+  return {app, file, read_tree(file, settings)};
+}
+
+inline Input& keys_of(const Case& input) { return dynamic_cast<hall_mhd::Model&>(*input.model).input; }
+inline const cartan::HallMhdSetup& setup_of(const Case& input) { return keys_of(input).setup; }
+inline cartan::ScalarField exact_P(const Case& input) {
+  return std::get<0>(input.fields.back().exact.value());
+}
+
+/// The setup with its boundary conditions on `mesh`.
+template <class SomeCase>
+cartan::HallMhdSetup make_setup(SomeCase&& input, const cartan::Mesh& mesh) {
+  input.place_on({mesh, 1});
+  keys_of(input).complete(mesh);
+  return setup_of(input);
+}
+
+template <class SomeCase>
+std::string boundary_table(SomeCase&& input, const cartan::Mesh& mesh) {
+  input.place_on({mesh, 1});
+  return input.table_of_sides();
+}
 
 /// Tests refer to its line numbers.
 inline const std::string plain_case = R"toml([mesh]

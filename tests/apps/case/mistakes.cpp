@@ -207,13 +207,14 @@ BOOST_AUTO_TEST_CASE(limits) {
   expression(repeated("x+", 8000) + "x", "limit of 16000");
   set("mesh.cells=[1000000000,1000000000,1000000000]", "limit of 1000000000");
   edit("0.01", "1e-300", {"a.toml:13: time.end", "limit of 1000000000"});
+  BOOST_TEST(read(plain_case, {"time={step=1e-300, adaptive=true}"}).time.adaptive);
   set("output.probes=[" + repeated("[0,0,0],", 10001) + "]", "limit of 10000");
 
   std::string chain;
   for (int i = 0; i < 997; ++i)
     chain += "a" + std::to_string(i) + " = 'a" + std::to_string(i + 1) + " + 1'\n";
   const std::string longest = replaced(plain_case, "[define]\n", "[define]\n" + chain + "a997 = 'x'\n");
-  BOOST_TEST(values_at(*read(longest, {"exact.P='a0'"}).exact.P, {1, 0, 0}, 0)[0] == 998);
+  BOOST_TEST(values_at(exact_P(read(longest, {"exact.P='a0'"})), {1, 0, 0}, 0)[0] == 998);
   check_refused([&] { read(longest, {"define.more=1"}); }, {"limit of 1000"});
 
   Strings sums;

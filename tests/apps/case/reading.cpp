@@ -11,22 +11,20 @@ namespace {
 
 struct Reading : Folder {
   void check_same(const std::string& bytes, const Strings& settings = {}) const {
-    const auto meaning = [&](Case input) {
-      input.formulas.clear();
-      input.initial_toml.clear();
-      input.origins.clear();
-      return resolved_toml(input, folder) +
-             std::to_string(values_at(input.model.initial_u, {0.1, 0.2, 0.3}, 0)[1]);
+    const auto meaning = [&](const Case& input) {
+      const std::string saved = input.keys.saved(folder);
+      return saved.substr(0, saved.find("[define]")) +
+             saved.substr(saved.find("[solver]"), saved.find("[derived]") - saved.find("[solver]")) +
+             std::to_string(values_at(setup_of(input).initial_u, {0.1, 0.2, 0.3}, 0)[1]);
     };
     BOOST_TEST(meaning(read(bytes, settings)) == meaning(read(plain_case)));
   }
 
   /// The saved case, once it is seen to save as the same text.
   Case saved_and_read(const Case& input) const {
-    const std::string text = resolved_toml(input, folder / "out");
-    Case again = read_case(write("out/case.toml", text));
-    BOOST_TEST(resolved_toml(again, folder / "out") == text);
-    return again;
+    const std::string text = input.keys.saved(folder / "out");
+    BOOST_TEST(read_case(write("out/case.toml", text)).keys.saved(folder / "out") == text);
+    return read_case(folder / "out/case.toml");
   }
 };
 
@@ -55,17 +53,17 @@ BOOST_AUTO_TEST_CASE(values_and_defaults) {
       (input.mesh.box.lower == cartan::Vector{-1, 0, 0} && input.mesh.box.upper == cartan::Vector{1, 1, 1}));
   BOOST_TEST(input.mesh.box.geometry_degree == 1);
   BOOST_TEST(input.quadrature_points == 3);
-  BOOST_TEST(input.model.viscosity == 0.02);
-  BOOST_TEST(input.model.resistivity == 0);
-  BOOST_TEST(input.model.coupling == 0.5);
-  BOOST_TEST(input.model.hall == 0.25);
-  BOOST_TEST((input.model.convection == cartan::Convection::extrapolated));
-  BOOST_TEST((input.model.solver.method == cartan::Method::automatic));
+  BOOST_TEST(setup_of(input).viscosity == 0.02);
+  BOOST_TEST(setup_of(input).resistivity == 0);
+  BOOST_TEST(setup_of(input).coupling == 0.5);
+  BOOST_TEST(setup_of(input).hall == 0.25);
+  BOOST_TEST((setup_of(input).convection == cartan::Convection::extrapolated));
+  BOOST_TEST((input.solver.method == cartan::Method::automatic));
   BOOST_TEST(input.time.steps() == 20);
   BOOST_TEST(input.output.directory == "a-output");
   BOOST_TEST(input.output.fields_every == 4);
   BOOST_TEST(input.output.checkpoint_every == 10);
-  BOOST_TEST((input.model.force.is_zero() && !input.exact.any() && input.warnings.empty()));
+  BOOST_TEST((setup_of(input).force.is_zero() && !input.has_exact() && input.keys.warnings().empty()));
   for (const int degree : {1, 3}) {
     const Case distorted =
         read(plain_case, {"mesh.distortion=0.1", "discretization.degree=" + std::to_string(degree)});
@@ -109,10 +107,10 @@ BOOST_AUTO_TEST_CASE(numbers_as_people_type_them) {
 }
 
 BOOST_AUTO_TEST_CASE(any_locale) {
-  const std::string expected = resolved_toml(read(replaced(plain_case, "0.25", "'0.125*2'")), folder);
+  const std::string expected = read(replaced(plain_case, "0.25", "'0.125*2'")).keys.saved(folder);
   const std::locale before = std::locale::global(std::locale(std::locale::classic(), new DecimalComma));
   std::setlocale(LC_ALL, "de_DE.UTF-8");  // Where it is installed.
-  const std::string found = resolved_toml(read(replaced(plain_case, "0.25", "'0.125*2'")), folder);
+  const std::string found = read(replaced(plain_case, "0.25", "'0.125*2'")).keys.saved(folder);
   std::locale::global(before);
   BOOST_TEST(found == expected);
 }
@@ -122,11 +120,11 @@ BOOST_AUTO_TEST_CASE(settings_apply_in_order) {
   const Case input =
       read(plain_case, {"mesh.cells=[4,5,6]", "discretization.convection=\"lagged\"", "solver.method=direct",
                         "physics.reynolds=inf", "initial.A=[0,'x',0]"});
-  BOOST_TEST(*box_cells(input) == 120);
-  BOOST_TEST((input.model.convection == cartan::Convection::lagged));
-  BOOST_TEST((input.model.solver.method == cartan::Method::direct));
-  BOOST_TEST(input.model.viscosity == 0);
-  BOOST_TEST((input.model.initial_A && input.model.initial_B.is_zero()));
+  BOOST_TEST(input.mesh.box_size()->cells == 120);
+  BOOST_TEST((setup_of(input).convection == cartan::Convection::lagged));
+  BOOST_TEST((input.solver.method == cartan::Method::direct));
+  BOOST_TEST(setup_of(input).viscosity == 0);
+  BOOST_TEST((setup_of(input).initial_A && setup_of(input).initial_B.is_zero()));
 }
 
 BOOST_AUTO_TEST_CASE(paths_start_from_where_they_are_written) {
@@ -143,11 +141,11 @@ BOOST_AUTO_TEST_CASE(paths_start_from_where_they_are_written) {
 BOOST_AUTO_TEST_CASE(an_end_between_steps_is_reported) {
   const Case input = read(replaced(plain_case, "end = 0.2", "end = 0.203"));
   BOOST_TEST(input.time.steps() == 21);
-  BOOST_TEST(input.time.overshoot(0, 0).value().find("a.toml:13: time.end: 0.203 is not a multiple") !=
+  BOOST_TEST(input.overshoot(0, 0).at(0).find("a.toml:13: time.end: 0.203 is not a multiple") !=
              std::string::npos);
   BOOST_TEST(saved_and_read(input).time.steps() == 21);
-  const TimeSettings rounded = read(plain_case, {"time.step=0.1", "time.end=0.3"}).time;
-  BOOST_TEST((rounded.steps() == 3 && !rounded.overshoot(0, 0)));
+  const Case rounded = read(plain_case, {"time.step=0.1", "time.end=0.3"});
+  BOOST_TEST((rounded.time.steps() == 3 && rounded.overshoot(0, 0).empty()));
 }
 
 BOOST_AUTO_TEST_CASE(the_saved_case_keeps_every_choice) {
@@ -161,23 +159,23 @@ BOOST_AUTO_TEST_CASE(the_saved_case_keeps_every_choice) {
   BOOST_TEST((input.mesh.options.periodic_axes == std::array{false, false, true}));
   BOOST_TEST(input.mesh.options.periodic_sides.at(0).second.name == "a\"b");
   BOOST_TEST((input.mesh.options.refine == 1 && input.mesh.options.scale == 1.0 / 3));
-  BOOST_TEST((input.quadrature_points == 5 && input.model.convection == cartan::Convection::lagged));
-  BOOST_TEST(values_at(input.model.initial_A.value(), {0, 2, 0}, 0)[0] == -2);
-  const cartan::SolverOptions& solver = input.model.solver;
+  BOOST_TEST((input.quadrature_points == 5 && setup_of(input).convection == cartan::Convection::lagged));
+  BOOST_TEST(values_at(setup_of(input).initial_A.value(), {0, 2, 0}, 0)[0] == -2);
+  const cartan::SolverOptions& solver = input.solver;
   BOOST_TEST(
       (solver.method == cartan::Method::iterative && solver.tolerance == 1e-9 && solver.max_iterations == 7));
   BOOST_TEST((input.output.fields_every == 0 && input.output.checkpoint_every == 3));
   BOOST_TEST(input.output.probes.at(0)[2] == std::acos(-1.0));
   BOOST_TEST(input.output.directory == folder / "out");
-  const BoundaryEntry& entry = input.boundaries.at(0);
-  BOOST_TEST(entry.sides.at(0).name == "x\ny");
-  BOOST_TEST(values_at(entry.conditions.normal_velocity.value(), {}, 2)[0] == 3);
-  BOOST_TEST(values_at(entry.conditions.tangential_velocity.value(), {}, 2)[0] == 3);
-  BOOST_TEST((entry.conditions.tangential_E && !entry.conditions.tangential_B));
+  const cartan::HallMhdBoundary& wall = setup_of(input).boundaries.at(0);
+  BOOST_TEST(input.boundaries.at(0).sides.names.at(0).name == "x\ny");
+  BOOST_TEST(values_at(wall.normal_velocity.value(), {}, 2)[0] == 3);
+  BOOST_TEST(values_at(wall.tangential_velocity.value(), {}, 2)[0] == 3);
+  BOOST_TEST((wall.tangential_E && !wall.tangential_B));
 }
 
 BOOST_AUTO_TEST_CASE(the_saved_case_keeps_the_keys_for_a_study) {
-  const Case input = saved_and_read(read(
+  Case input = saved_and_read(read(
       plain_case,
       {"mesh={cells=[2, 2, 1], invariant='Z', stretch=['s', 's + s^2', 's']}",
        "discretization.scheme=Symmetric", "physics={resistivity='block*(2 + x)', hyper_resistivity='1/8'}",
@@ -186,24 +184,25 @@ BOOST_AUTO_TEST_CASE(the_saved_case_keeps_the_keys_for_a_study) {
        "output.fields_interval=0.5", R"(integrals={'a "b"'='u_x*P'})", "maxima.c='resistivity*j_z'"}));
   BOOST_TEST((input.mesh.options.invariant_axes == std::array{false, false, true}));
   BOOST_TEST((!input.mesh.box.stretch[0] && input.mesh.box.stretch[1](0.5) == 0.75));
+  BOOST_TEST((setup_of(input).scheme == cartan::HallMhdScheme::symmetric &&
+              setup_of(input).hyper_resistivity == 0.125));
   BOOST_TEST(
-      (input.model.scheme == cartan::HallMhdScheme::symmetric && input.model.hyper_resistivity == 0.125));
-  BOOST_TEST((input.time.adaptive && input.model.damped_steps == 3 && input.output.fields_interval == 0.5));
+      (input.time.adaptive && setup_of(input).damped_steps == 3 && input.output.fields_interval == 0.5));
   BOOST_TEST((input.measures.at(0).column == "a \"b\"" && input.measures.at(1).is_maximum));
-  const cartan::HallMhdSetup setup = make_setup(input, make_mesh(input));
+  const cartan::HallMhdSetup setup = make_setup(input, input.mesh.build());
   BOOST_TEST(values_at(setup.block_resistivity.at(1), {0.5, 0, 0}, 0)[0] == 2.5);
   BOOST_TEST(values_at(setup.boundaries.at(0).static_pressure.value(), {0, 3, 0}, 0)[0] == 6);
   BOOST_TEST((setup.boundaries.at(0).faces.size() == 2 && setup.boundaries.at(1).faces.size() == 6));
 }
 
 BOOST_AUTO_TEST_CASE(a_saved_value_follows_the_case_until_it_is_edited) {
-  const std::string saved = resolved_toml(read(plain_case, {"physics.hall='k'"}), folder);
+  const std::string saved = read(plain_case, {"physics.hall='k'"}).keys.saved(folder);
   const Case changed = read(replaced(saved, "\ndegree = 2", "\ndegree = 4"), {"define.k=3"});
-  BOOST_TEST((changed.quadrature_points == 5 && changed.model.hall == 3));
+  BOOST_TEST((changed.quadrature_points == 5 && setup_of(changed).hall == 3));
   const Case edited =
       read(replaced(replaced(saved, "points = 3", "points = 7"), "\nhall = 6", "\nhall = 7"), {"define.k=3"});
-  BOOST_TEST((edited.quadrature_points == 7 && edited.model.hall > 7));
-  const std::string chosen = resolved_toml(read(plain_case, {"discretization.quadrature_points=3"}), folder);
+  BOOST_TEST((edited.quadrature_points == 7 && setup_of(edited).hall > 7));
+  const std::string chosen = read(plain_case, {"discretization.quadrature_points=3"}).keys.saved(folder);
   BOOST_TEST(read(chosen, {"discretization.degree=1"}).quadrature_points == 3);
 }
 
@@ -213,7 +212,7 @@ BOOST_AUTO_TEST_CASE(a_definition_keeps_its_meaning) {
                         "physics={resistivity='block + resistivity', hyper_resistivity=0.5}",
                         "integrals.sum='s + block + u_x + P + resistivity + hyper_resistivity'"});
   BOOST_TEST(input.measures.at(0).expression.constant().value() == 63);
-  BOOST_TEST((input.model.resistivity == 18 && input.model.hyper_resistivity == 0.5));
+  BOOST_TEST((keys_of(input).resistivity.constant == 18 && setup_of(input).hyper_resistivity == 0.5));
 }
 
 BOOST_AUTO_TEST_CASE(shipped_cases_read_and_save) {
@@ -225,13 +224,13 @@ BOOST_AUTO_TEST_CASE(shipped_cases_read_and_save) {
   for (const fs::path& file : files) {
     const Case input = read_case(file);
     const Case again = saved_and_read(input);
-    BOOST_TEST(
-        (input.warnings.empty() && !input.time.overshoot(0, 0) && again.time.steps() == input.time.steps()),
-        file);
+    BOOST_TEST((input.keys.warnings().empty() && input.overshoot(0, 0).empty() &&
+                again.time.steps() == input.time.steps()),
+               file);
     for (const auto field : {&cartan::HallMhdSetup::initial_u, &cartan::HallMhdSetup::initial_B,
                              &cartan::HallMhdSetup::force, &cartan::HallMhdSetup::emf}) {
-      BOOST_TEST(values_at(input.model.*field, {0.1, 0.2, 0.3}, 0.4) ==
-                 values_at(again.model.*field, {0.1, 0.2, 0.3}, 0.4));
+      BOOST_TEST(values_at(setup_of(input).*field, {0.1, 0.2, 0.3}, 0.4) ==
+                 values_at(setup_of(again).*field, {0.1, 0.2, 0.3}, 0.4));
     }
   }
 }
@@ -240,8 +239,8 @@ BOOST_AUTO_TEST_CASE(the_manual_starts_with_a_valid_case) {
   std::ifstream stream(SOURCE_DIR "/docs/case-file.md");
   const std::string page(std::istreambuf_iterator<char>(stream), {});
   const std::size_t start = page.find("[mesh]");
-  const Case input = read(page.substr(start, page.find("```", start) - start));
-  BOOST_TEST(make_setup(input, make_mesh(input)).initial_A.has_value());
+  Case input = read(page.substr(start, page.find("```", start) - start));
+  BOOST_TEST(make_setup(input, input.mesh.build()).initial_A.has_value());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,20 @@
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_path(CARTAN_MUPARSER_INCLUDE muParser.h REQUIRED)
+find_library(CARTAN_MUPARSER_LIBRARY muparser REQUIRED)
+
+cartan_library(driver)
+target_include_directories(cartan_driver PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(cartan_driver SYSTEM PRIVATE ${CARTAN_MUPARSER_INCLUDE})
+# CartanConfig.cmake finds again those that are more than headers.
+target_link_libraries(cartan_driver PUBLIC Cartan::timeint
+                      PRIVATE fmt::fmt Iconv::Iconv tomlplusplus::tomlplusplus ${CARTAN_MUPARSER_LIBRARY}
+                              $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+set_source_files_properties(commands/main.cpp PROPERTIES COMPILE_DEFINITIONS CARTAN_VERSION="${PROJECT_VERSION}")
+
+# The work is done in the expressions and the libraries, and the other files compile twice as fast so.
+file(GLOB others CONFIGURE_DEPENDS case/*.cpp commands/*.cpp output/*.cpp simulation/*.cpp text/*.cpp)
+set_source_files_properties(${others} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <cartan/forms/probes.hpp>
+#include <cartan/runtime/stopwatch.hpp>
+
+#include "case/case.hpp"
+#include "simulation/measures.hpp"
+
+// Every call here is collective.
+namespace cartan::driver {
+
+/// The mesh and the spaces of a case. Throws InputError if a run would not fit in memory, before it builds a
+/// box or refines a mesh.
+DeRham discretize(const Case& input);
+
+/// Prints what the user should know of a case's mesh.
+void warn_of_mesh(const DeRham& complex);
+
+/// Moves the start of the case to the time of the other run's checkpoint, if it has initial.from.
+void find_start(Case& input);
+/// What initial.from brings onto `complex`. It says how much that changed the fields.
+Start imported_start(const Case& input, const DeRham& complex);
+
+NamedCochain named(const std::string& name, SomeCochain& cochain);
+
+/// The present values of a case's fields.
+class Snapshot {
+ public:
+  explicit Snapshot(const Case& input);
+  Snapshot(const Snapshot&) = delete;
+  Snapshot& operator=(const Snapshot&) = delete;
+
+  std::vector<SomeCochain> cochains;
+  State state;  ///< The same by their names.
+};
+
+/// A case made ready to step.
+class Simulation {
+ public:
+  /// Takes each row of the history, and returns whether to go on.
+  using Observer = std::function<bool(const Row& row)>;
+
+  /// Sets up the case's model, once. Throws InputError for a bad side, a probe outside the mesh, or a field
+  /// that is not finite.
+  Simulation(Case& input, DeRham complex);
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+
+  /// Sets the fields at the start, and warns of what is amiss with them.
+  void initialize();
+  /// In its place: reads the state, and returns the row at which that stands. Throws InputError if the file
+  /// is damaged, or if the mesh or the degree differs; warns if the physics does.
+  Row resume(const std::filesystem::path& checkpoint);
+  /// Writes the model's state, the row at which it stands, and the keys that a restart compares.
+  void save(const std::filesystem::path& checkpoint, const Row& row);
+  /// Makes run() take these steps, in the place of those of the case.
+  void follow(std::vector<double> steps);
+
+  /// Steps to the end, or until `observer` says stop. Throws Error, with what to try, if a solve fails or the
+  /// fields are not finite.
+  void run(const Observer& observer);
+  /// Whether the fields stand at the end, or beyond it.
+  bool finished() const;
+
+  /// The mesh, the unknowns, the time steps and the sides, for the user to read.
+  std::string description() const;
+  /// The same for the numbers that bound the step, with the present fields. It may be empty.
+  std::string stability() const;
+  std::int64_t unknowns() const;
+  /// The L2 errors against [exact], each at its own time level.
+  Row errors() const { return errors_at(now()); }
+
+  const Case& input() const { return input_; }
+  const DeRham& complex() const { return complex_; }
+  double time_step() const { return loop_->time_step(); }
+  const Probes& probes() const { return probes_; }
+
+ private:
+  void make_loop();
+  void advance(double time, double dt);
+  void attempt(double time, const std::function<void()>& work) const;
+  Moment now() const;
+  Row next_row(const Stopwatch& step);
+  Row errors_at(const Moment& moment) const;
+  std::int64_t expected_last_step() const;
+
+  Case& input_;
+  Model& model_;
+  DeRham complex_;
+  Probes probes_;
+  Measures measures_;
+  std::unique_ptr<TimeLoop> loop_;
+  std::int64_t last_step_ = 0;  ///< Unless the steps adapt.
+  std::vector<double> given_steps_;
+  bool has_failed_ = false;
+};
+
+}  // namespace cartan::driver
