@@ -2,6 +2,9 @@
 
 #include <mpi.h>
 
+#include <complex>
+#include <functional>
+#include <utility>
 #include <vector>
 
 #include "linalg/linear_operator.hpp"
@@ -24,5 +27,29 @@ struct SymmetricOperator {
 /// Collective.
 Columns largest_eigenvectors(const SymmetricOperator& op, const Columns& start, const Columns& known,
                              int count, int blocks, double tolerance);
+
+struct InvariantSubspaceRequest {
+  MPI_Comm comm = MPI_COMM_NULL;
+  LinearMap<double> apply;
+  /// The eigenvalues for which this is largest are wanted. It must be the same for a conjugate pair.
+  std::function<double(std::complex<double>)> merit;
+  std::vector<double> start;
+  int count = 1;
+  double tolerance = 0;
+  int max_products = 0;
+};
+
+struct InvariantSubspace {
+  Columns
+      basis;  ///< Orthonormal. It splits no conjugate pair, and is smaller if the search did not converge.
+  bool converged = false;
+};
+
+/// Anasazi's Krylov-Schur method for any real operator. Exceptions from it pass through. Collective.
+InvariantSubspace invariant_subspace(const InvariantSubspaceRequest& request);
+
+/// The eigenvalues and the vectors of length 1 of a small matrix, which lies column after column.
+std::vector<std::pair<std::complex<double>, std::vector<std::complex<double>>>> dense_eigenpairs(
+    int size, std::vector<std::complex<double>> matrix);
 
 }  // namespace cartan::detail

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 #include <numeric>
+#include <utility>
 
 #include <cartan/operators/algebra.hpp>
 #include <cartan/runtime/error.hpp>
@@ -29,18 +31,20 @@ constexpr double shift_ratio = 10;
 /// Inverse iterations for that estimate. They raise an eigenvalue far below the shift by shift_ratio^this.
 constexpr int estimate_iterations = 5;
 constexpr int most_estimates = 16;
+/// A Rayleigh quotient of this share of a typical eigenvalue cannot be told from zero.
+constexpr double round_off = 1e-14;
 /// Krylov-Schur finds so many copies of an eigenvalue at once. Later searches find the rest.
 constexpr int block_size = 3;
 
-struct Mode {
+struct SymmetricMode {
   double value;
   Column vector;
 };
 
-class Pencil {
+class SymmetricPencil {
  public:
-  Pencil(const std::vector<Unknown>& unknowns, const Integral& stiffness, const Integral& mass,
-         const EigenOptions& options)
+  SymmetricPencil(const std::vector<Unknown>& unknowns, const Integral& stiffness, const Integral& mass,
+                  const EigenOptions& options)
       : unknowns_(unknowns),
         stiffness_form_(stiffness),
         mass_form_(mass),
@@ -63,15 +67,39 @@ class Pencil {
     check_form("stiffness", stiffness_, x, y);
     check_form("mass", mass_, x, y);
     mass_unit_ = dot(x, mass_.apply(x)) / dot(x, x);
+    typical_ = quotient(x);
     if (options.above > 0) {
       set_shift(-options.above);
     } else {
-      shift_below_the_lowest(quotient(x));
+      shift_below_the_lowest(typical_);
     }
   }
 
+  /// Up to `count` of the lowest modes, if they lie so far below the shift that search() would take them for
+  /// the null space. Each is sought with a shift of its own.
+  std::vector<SymmetricMode> far_below_the_shift(int count) {
+    std::vector<SymmetricMode> modes;
+    const double shift = shift_;
+    while (shift > 0 && static_cast<int>(modes.size()) < count) {
+      const double estimate = hidden_eigenvalue(modes);
+      if (estimate == 0) break;
+      try {
+        shift_below_the_lowest(estimate);
+        modes.push_back(std::move(search(1, modes).front()));
+      } catch (const Error&) {
+        report(comm_,
+               text("warning: an eigenvalue near ", std::setprecision(2), estimate,
+                    " is too small beside the others to be found, and is left out with the null space"));
+        count = 0;
+      }
+      set_shift(shift);
+      solver_.set_tolerance(linear_options(options_).tolerance);
+    }
+    return modes;
+  }
+
   /// The `count` wanted modes among those orthogonal to `known`.
-  std::vector<Mode> search(int count, const std::vector<Mode>& known) {
+  std::vector<SymmetricMode> search(int count, const std::vector<SymmetricMode>& known) {
     const std::int64_t room = free_ - 1 - static_cast<std::int64_t>(known.size());
     const int width = room >= std::int64_t{10} * (count + block_size) ? std::min(count, block_size) : 1;
     const auto blocks = static_cast<int>(std::min<std::int64_t>((3 * count + 20) / width, room / width - 1));
@@ -82,7 +110,8 @@ class Pencil {
     Columns start(width);
     for (Column& column : start) column = transformed(without_null_space(noise_.next()));
     Columns others(known.size());
-    std::transform(known.begin(), known.end(), others.begin(), [](const Mode& mode) { return mode.vector; });
+    std::transform(known.begin(), known.end(), others.begin(),
+                   [](const SymmetricMode& mode) { return mode.vector; });
 
     const std::size_t size = start.front().size();
     const SymmetricOperator op{
@@ -93,7 +122,7 @@ class Pencil {
         [&](const double* x, double* y) {
           std::copy_n(scaled(1 / mass_unit_, mass_.apply({x, x + size})).data(), size, y);
         }};
-    std::vector<Mode> modes;
+    std::vector<SymmetricMode> modes;
     for (Column& vector : largest_eigenvectors(op, start, others, count, blocks, options_.tolerance)) {
       const double value = quotient(vector);
       // When the wanted ones run out, the method goes on to the null space or to those below `above`.
@@ -106,7 +135,7 @@ class Pencil {
     return modes;
   }
 
-  Eigenpair eigenpair(const Mode& mode) const {
+  Eigenpair eigenpair(const SymmetricMode& mode) const {
     const Column vector = scaled(1 / std::sqrt(mass_unit_), mode.vector);
     Eigenpair::Parts parts;
     auto first = vector.begin();
@@ -174,6 +203,29 @@ class Pencil {
         "the stiffness of an eigenproblem must have no negative eigenvalue: add a multiple of the mass");
   }
 
+  /// An estimate of an eigenvalue between round-off and the shift, other than the known ones; or 0. Inverse
+  /// iteration lowers the Rayleigh quotient to round-off, unless such an eigenvalue holds it up.
+  double hidden_eigenvalue(const std::vector<SymmetricMode>& known) {
+    const auto settled_quotient = [&](Column& x) {
+      double last = typical_;
+      for (int iteration = 0; last < shift_ || iteration < 2 * estimate_iterations; ++iteration) {
+        x = smoothed(x);
+        for (const SymmetricMode& mode : known) {
+          const double share = dot(mode.vector, mass_.apply(x)) / mass_unit_;
+          for (std::size_t n = 0; n < x.size(); ++n) x[n] -= share * mode.vector[n];
+        }
+        const double next = quotient(x);
+        if (!(next > round_off * typical_)) return 0.0;
+        if (next > std::exchange(last, next) / 2 && next < shift_) return next;
+      }
+      return 0.0;
+    };
+    Column x = noise_.next();
+    if (settled_quotient(x) == 0) return 0;
+    x = without_null_space(x);
+    return settled_quotient(x);
+  }
+
   Column smoothed(const Column& x) { return solver_.apply_inverse(scaled(shift_, mass_.apply(x))); }
   Column without_null_space(const Column& x) { return solver_.apply_inverse(stiffness_.apply(x)); }
   Column transformed(const Column& x) { return without_null_space(shift_ > 0 ? smoothed(x) : x); }
@@ -189,6 +241,7 @@ class Pencil {
   Noise noise_;
   std::int64_t free_ = 0;
   double mass_unit_ = 1;  ///< Anasazi gets a mass of size 1, whatever the units.
+  double typical_ = 0;    ///< The Rayleigh quotient of noise.
   double shift_ = 0;
 };
 
@@ -197,22 +250,26 @@ class Pencil {
 
 std::vector<Eigenpair> eigenpairs(const std::vector<Unknown>& unknowns, const Integral& stiffness,
                                   const Integral& mass, int count, const EigenOptions& options) {
-  using detail::Mode;
+  using detail::SymmetricMode;
   if (unknowns.empty() || count < 1)
     throw InputError("an eigenproblem needs an unknown, and a count of at least 1");
   if (!(options.above >= 0) || !std::isfinite(options.above) ||
       !(options.tolerance > 0 && options.tolerance < 1)) {
     throw InputError("an eigenproblem needs a finite `above` of at least 0, and a tolerance between 0 and 1");
   }
-  detail::Pencil pencil(unknowns, stiffness, mass, options);
-  std::vector<Mode> modes = pencil.search(count, {});
-  const auto by_value = [](const Mode& a, const Mode& b) { return a.value < b.value; };
+  detail::SymmetricPencil pencil(unknowns, stiffness, mass, options);
+  std::vector<SymmetricMode> modes = pencil.far_below_the_shift(count);
+  const int missing = count - static_cast<int>(modes.size());
+  if (missing > 0) {
+    for (SymmetricMode& mode : pencil.search(missing, modes)) modes.push_back(std::move(mode));
+  }
+  const auto by_value = [](const SymmetricMode& a, const SymmetricMode& b) { return a.value < b.value; };
   std::sort(modes.begin(), modes.end(), by_value);
 
   // A Krylov space misses copies of a multiple eigenvalue, so search on until the next is no lower than the
   // last.
-  while (count > 1) {
-    Mode next = std::move(pencil.search(1, modes).front());
+  while (missing > 1) {
+    SymmetricMode next = std::move(pencil.search(1, modes).front());
     if (next.value >= modes[count - 1].value * (1 - options.tolerance)) break;
     const auto place = std::upper_bound(modes.begin(), modes.end(), next, by_value);
     modes.insert(place, std::move(next));

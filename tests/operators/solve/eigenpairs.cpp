@@ -3,6 +3,7 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include <cartan/mesh/blocks.hpp>
 #include <cartan/operators/solve/eigenpairs.hpp>
 
 #include "shapes.hpp"
@@ -102,6 +103,18 @@ BOOST_AUTO_TEST_CASE(of_unfit_forms_are_refused) {
   refuses(curls, inner(E, v), 40, "too small");
   refuses(curls, inner(E, v), 18, "fewer than");
   refuses(curls - 2 * inner(E, v), inner(E, v), 2, "no negative eigenvalue");
+}
+
+BOOST_AUTO_TEST_CASE(the_slow_exchange_between_bodies_is_not_taken_for_the_null_space) {
+  const Mesh mesh =
+      with_blocks(line(5, 5), {{"layers", [](const Vector& x) { return static_cast<int>(x[0]) % 2 == 1; }}});
+  const auto [u, v] = trial_and_test(DeRham(mesh, 8).forms<0>());
+  for (const double k : {1e-5, 1e-6, 1e-7, 1e-8}) {
+    const Form<0> weight = by_block(mesh, {{"layers", k}}, 1.0);
+    const Integral stiffness = inner(weight * d(u), d(v));
+    check_values(eigenpairs({u}, stiffness, inner(weight * u, v), 3), {k, 3 * k, pi * pi}, 1e-2);
+    check_values(eigenpairs({u}, stiffness, inner(weight * u, v), 1), {k}, 1e-4);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -40,7 +40,7 @@ class Eigenpair {
 
 /// The `count` lowest eigenvalues of stiffness = value mass that are not zero, in rising order, each as often
 /// as its multiplicity. The null space of the stiffness, such as the gradients and harmonic forms of
-/// inner(d(E), d(v)), is kept out; an eigenvalue below a millionth of the next may count as part of it. The
+/// inner(d(E), d(v)), is kept out; an eigenvalue below about 1e-13 of the largest counts as part of it. The
 /// eigenvectors are orthonormal in the mass.
 ///
 /// Both forms must be symmetric, the stiffness positive semidefinite and the mass positive definite. Throws
