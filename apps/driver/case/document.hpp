@@ -9,7 +9,7 @@
 #include <cartan/driver/keys.hpp>
 #include <cartan/forms/checkpoint.hpp>
 
-#include "expression/scope.hpp"
+#include "expression/expression.hpp"
 
 namespace cartan::driver {
 

@@ -1,65 +1,11 @@
-#include <cartan/driver/keys.hpp>
+// What a model declares.
 
 #include <algorithm>
 
+#include <cartan/driver/keys.hpp>
+#include <cartan/driver/model.hpp>
+
 namespace cartan::driver {
-
-Key& Key::otherwise(std::string toml) {
-  default_ = std::move(toml);
-  work_out_ = nullptr;
-  return optional();
-}
-
-Key& Key::otherwise(std::string description, std::function<std::string()> work_out) {
-  otherwise(std::move(description)).work_out_ = std::move(work_out);
-  return *this;
-}
-
-Key& Key::optional() {
-  is_required_ = false;
-  return *this;
-}
-
-Key& Key::if_missing(std::string message) {
-  is_required_ = true;
-  if_missing_ = std::move(message);
-  return *this;
-}
-
-Key& Key::only_if(Condition condition) {
-  conditions_.push_back(std::move(condition));
-  return *this;
-}
-
-Key& Key::unless(std::string other) {
-  waivers_.push_back(std::move(other));
-  return *this;
-}
-
-Key& Key::replaced_by(std::string other) {
-  replacers_.push_back(other);
-  return unless(std::move(other));
-}
-
-Key& Key::instead_of(std::string other) {
-  rivals_.push_back(std::move(other));
-  return *this;
-}
-
-Key& Key::inverse_of(const std::string& other) {
-  inverse_ = other;
-  return instead_of(other).otherwise("1/" + other, [] { return ""; });
-}
-
-Key& Key::watched() {
-  is_watched_ = true;
-  return *this;
-}
-
-Key& Key::fixed(std::string advice) {
-  if_changed_ = std::move(advice);
-  return *this;
-}
 
 Key& Keys::add(const std::string& path, std::string meaning, std::function<void(const Value&)> read) {
   if (std::any_of(keys_.begin(), keys_.end(), [&](const Key& key) { return key.path() == path; }))
@@ -107,6 +53,26 @@ bool Keys::asks_for(const Condition& condition) const {
 
 void Keys::warn(const std::string& path, const std::string& text) {
   warnings_.push_back(given(path).value_or(Place{root_.place.origin, path}).str() + ": " + text);
+}
+
+Output Output::evolves(std::string quantity, double factor) && {
+  norm_name = std::move(quantity);
+  norm_factor = factor;
+  return std::move(*this);
+}
+
+Output Output::copy_of(std::string original) && {
+  exact_name = std::move(original);
+  return std::move(*this);
+}
+
+Output Output::only_if(bool holds) && {
+  is_present = holds;
+  return std::move(*this);
+}
+
+StepError Model::step_error() {
+  throw InputError("this model does not estimate the error of a step, and so cannot choose its steps");
 }
 
 }  // namespace cartan::driver

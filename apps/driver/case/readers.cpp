@@ -180,13 +180,13 @@ Coefficient coefficient(const Value& value) {
   Coefficient result;
   if (expression.constant()) result.constant = non_negative(value);
   if (!expression.uses(only(Graph::block))) {
-    result.field = tried(value, non_negative_field(expression));
+    result.field = tried(value, field_of<1>({expression}, 0));
     return result;
   }
   result.in_block = [expression](std::int64_t id) {
     Expression in_block = expression.with(Graph::block, static_cast<double>(id));
     in_block.place.key += fmt::format(" in block {}", id);
-    return non_negative_field(in_block);
+    return field_of<1>({in_block}, 0);
   };
   value.scope->checks.emplace_back([in_block = result.in_block](const RunPlan& run) {
     const Mesh& mesh = run.complex.mesh();

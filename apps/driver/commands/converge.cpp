@@ -9,9 +9,8 @@
 
 #include "commands/commands.hpp"
 #include "output/console.hpp"
-#include "output/directory.hpp"
+#include "output/files.hpp"
 #include "output/json.hpp"
-#include "simulation/memory.hpp"
 #include "simulation/simulation.hpp"
 
 namespace cartan::driver {

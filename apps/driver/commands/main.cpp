@@ -5,7 +5,6 @@
 #include <cartan/runtime/runtime.hpp>
 
 #include "commands/commands.hpp"
-#include "commands/signals.hpp"
 #include "output/console.hpp"
 
 namespace cartan::driver {

@@ -11,7 +11,7 @@
 #include "output/console.hpp"
 #include "output/files.hpp"
 #include "output/json.hpp"
-#include "simulation/memory.hpp"
+#include "simulation/simulation.hpp"
 #include "text/text.hpp"
 
 namespace cartan::driver {

@@ -3,7 +3,6 @@
 #include <cartan/runtime/parallel.hpp>
 
 #include "commands/commands.hpp"
-#include "commands/signals.hpp"
 #include "output/console.hpp"
 #include "simulation/results.hpp"
 

@@ -1,4 +1,4 @@
-#include "commands/signals.hpp"
+#include "commands/commands.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -4,8 +4,6 @@
 
 #include <cmath>
 
-#include "expression/program.hpp"
-
 namespace cartan::driver {
 namespace {
 

@@ -1,5 +1,3 @@
-#include "expression/formula.hpp"
-
 #include <fmt/format.h>
 #include <muParser.h>
 
@@ -8,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "expression/expression.hpp"
 #include "text/text.hpp"
 
 namespace cartan::driver {
@@ -15,6 +14,8 @@ namespace {
 
 constexpr std::size_t most_characters = 16000;
 constexpr std::size_t most_nesting = 100;
+
+[[noreturn]] void fail(const std::string& cause) { throw std::invalid_argument(cause); }
 
 /// Turns a run of superscripts at the start of `text` into a power.
 bool take_superscript(std::string_view& text, std::string& plain) {
@@ -57,7 +58,7 @@ class Parser {
     }
     parser_.SetExpr(text);
     parser_.Eval();
-    if (parser_.GetNumResults() != 1) throw std::invalid_argument("a comma outside a function's arguments");
+    if (parser_.GetNumResults() != 1) fail("a comma outside a function's arguments");
 
     for (const mu::SToken* token = parser_.GetByteCode().GetBase(); token->Cmd != mu::cmEND; ++token) {
       if (token->Cmd == mu::cmVAL) {
@@ -72,7 +73,7 @@ class Parser {
         reduce(graph, parser_.GetOprtDef()[token->Cmd], 2);
       }
     }
-    if (stack_.size() != 1) throw std::invalid_argument("operators and operands do not match");
+    if (stack_.size() != 1) fail("operators and operands do not match");
     return stack_.back();
   }
 
@@ -83,7 +84,7 @@ class Parser {
 
   void reduce(Graph& graph, std::string_view operation, std::size_t count) {
     if (stack_.size() < count || find_operation(operation) == nullptr) {
-      throw std::invalid_argument("operators and operands do not match");
+      fail("operators and operands do not match");
     }
     std::vector<Term> arguments(stack_.end() - static_cast<std::ptrdiff_t>(count), stack_.end());
     stack_.resize(stack_.size() - count);
@@ -99,10 +100,9 @@ class Parser {
     const std::size_t arity = find_operation(name)->arity;
     const auto count = static_cast<std::size_t>(-token.Fun.argc);
     if (count > arity && (name == "min" || name == "max")) {
-      if (commas_are_ambiguous) throw std::invalid_argument("put a space after each comma between arguments");
+      if (commas_are_ambiguous) fail("put a space after each comma between arguments");
     } else if (count != arity) {
-      throw std::invalid_argument(
-          fmt::format("{} takes {} argument{}, not {}", name, arity, arity == 1 ? "" : "s", count));
+      fail(fmt::format("{} takes {} argument{}, not {}", name, arity, arity == 1 ? "" : "s", count));
     }
     for (std::size_t used = arity; used <= count; ++used) reduce(graph, name, arity);
   }
@@ -140,27 +140,10 @@ std::string cause_of(const mu::ParserError& error) {
   }
 }
 
-}  // namespace
-
-Formula::Formula(std::string_view text, Place place) : given_(text), place_(std::move(place)) {
-  spell_plainly();
-  if (plain_.empty()) place_.fail("the expression is empty");
-  if (plain_.size() > most_characters) {
-    place_.fail(
-        fmt::format("the expression is longer than the limit of {} characters; name its parts in [define]",
-                    most_characters));
-  }
-  check_punctuation();
-  collect_names();
-}
-
-void Formula::fail(const std::string& cause) const {
-  place_.fail(fmt::format("in \"{}\": {}", excerpt(given_), cause));
-}
-
-void Formula::spell_plainly() {
+/// In the ASCII spelling that muParser reads.
+std::string plain_spelling(std::string_view given) {
   std::string ascii;
-  for (std::string_view rest = given_; !rest.empty();) {
+  for (std::string_view rest = given; !rest.empty();) {
     if (!ascii.empty() && is_digit(ascii.back()) && starts_with(rest, "\u00b7") && rest.size() > 2 &&
         is_digit(rest[2]) && !starts_with(rest.substr(2), "10")) {
       fail("a raised dot between digits may be a decimal point or a product; write . or *");
@@ -173,23 +156,25 @@ void Formula::spell_plainly() {
     ascii += is_space(c) ? ' ' : c;
     rest.remove_prefix(1);
   }
+  std::string plain;
   for (const char c : trimmed(ascii)) {
-    const char last = plain_.empty() ? '\0' : plain_.back();
+    const char last = plain.empty() ? '\0' : plain.back();
     if (last == '*' && c == '*') {
-      plain_.back() = '^';
+      plain.back() = '^';
     } else if (last == ' ' && (c == ' ' || c == '(')) {  // muParser does not take "sin (x)".
-      plain_.back() = c;
+      plain.back() = c;
     } else {
-      plain_ += c;
+      plain += c;
     }
   }
+  return plain;
 }
 
-void Formula::check_punctuation() const {
+void check_punctuation(const std::string& plain) {
   std::vector<bool> has_compared = {
       false};  // For each level of parentheses, since its last && || ? : or comma.
-  for (std::size_t i = 0; i < plain_.size(); ++i) {
-    const char c = plain_[i];
+  for (std::size_t i = 0; i < plain.size(); ++i) {
+    const char c = plain[i];
     if (c == '(') {
       if (has_compared.size() > most_nesting) {
         fail(fmt::format("parentheses nest deeper than the limit of {}", most_nesting));
@@ -201,7 +186,7 @@ void Formula::check_punctuation() const {
     } else if (is_one_of(c, "&|?:,")) {
       has_compared.back() = false;
     } else if (is_one_of(c, "<>=!")) {
-      if (plain_[i + 1] == '=') {
+      if (plain[i + 1] == '=') {
         ++i;
       } else if (c == '=') {
         fail("'=' cannot assign here; compare with ==, and name values in [define]");
@@ -213,14 +198,16 @@ void Formula::check_punctuation() const {
   if (has_compared.size() > 1) fail("a '(' is not closed");
 }
 
-void Formula::collect_names() {
-  for (std::size_t i = 0; i < plain_.size();) {
+/// Those other than functions.
+Words names_in(const std::string& plain) {
+  Words names;
+  for (std::size_t i = 0; i < plain.size();) {
     const std::size_t start = i++;
-    const bool is_number = is_digit(plain_[start]) || plain_[start] == '.';
-    if (!is_number && !is_letter(plain_[start])) continue;
+    const bool is_number = is_digit(plain[start]) || plain[start] == '.';
+    if (!is_number && !is_letter(plain[start])) continue;
     // A number takes its letters with it, such as the e of 1e-3.
-    while (is_letter(plain_[i]) || is_digit(plain_[i]) || (is_number && plain_[i] == '.')) ++i;
-    std::string word = plain_.substr(start, i - start);
+    while (is_letter(plain[i]) || is_digit(plain[i]) || (is_number && plain[i] == '.')) ++i;
+    std::string word = plain.substr(start, i - start);
     if (is_number) {
       const std::size_t letter = word.find_first_not_of("0123456789.");
       if (letter == std::string::npos) continue;
@@ -231,27 +218,42 @@ void Formula::collect_names() {
         fail(fmt::format("'{}' is not a number; write products with * and exponents as 1e-3", excerpt(word)));
       }
     } else if (find_operation(word) != nullptr) {
-      if (plain_[i] != '(') fail(fmt::format("the function '{}' needs its argument in parentheses", word));
-    } else if (plain_[i] == '(') {
+      if (plain[i] != '(') fail(fmt::format("the function '{}' needs its argument in parentheses", word));
+    } else if (plain[i] == '(') {
       const std::string near = suggestion(word, function_names());
       fail(fmt::format("unknown function '{}'{}", excerpt(word),
                        near.empty() ? "; write products with *" : near));
     } else {
-      names_.push_back(std::move(word));
+      names.push_back(std::move(word));
     }
   }
+  return names;
 }
 
-Term Formula::add_to(Graph& graph, const std::map<std::string, Term>& meanings) const {
+}  // namespace
+
+Term parse_formula(const Value& value, Graph& graph, const std::function<Term(const std::string&)>& meaning) {
   std::string cause;
+  std::string hint;
   try {
-    return Parser().parse(plain_, graph, meanings);
+    const std::string plain = plain_spelling(value.text);
+    if (plain.empty()) value.place.fail("the expression is empty");
+    if (plain.size() > most_characters) {
+      value.place.fail(
+          fmt::format("the expression is longer than the limit of {} characters; name its parts in [define]",
+                      most_characters));
+    }
+    check_punctuation(plain);
+    std::map<std::string, Term> meanings;
+    for (const std::string& name : names_in(plain)) meanings[name] = meaning(name);
+    if (has_decimal_comma(plain)) hint = std::string("; ") + decimal_comma_advice;
+    return Parser().parse(plain, graph, meanings);
   } catch (const mu::ParserError& error) {
     cause = cause_of(error);
   } catch (const std::invalid_argument& error) {
     cause = error.what();
   }
-  fail(has_decimal_comma(plain_) ? cause + "; " + decimal_comma_advice : cause);
+  value.place.fail(fmt::format("in \"{}\": {}{}", excerpt(value.text), cause, hint));
 }
 
 }  // namespace cartan::driver

@@ -1,4 +1,4 @@
-#include "expression/program.hpp"
+#include "expression/graph.hpp"
 
 #include <algorithm>
 

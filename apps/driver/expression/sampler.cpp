@@ -10,7 +10,6 @@
 #include <utility>
 
 #include "expression/expression.hpp"
-#include "expression/program.hpp"
 
 namespace cartan::driver {
 namespace {
@@ -68,7 +67,7 @@ struct Components {
   std::shared_ptr<const Graph> graph;
   std::vector<Term> terms;
   std::vector<Place> places;
-  double least = std::numeric_limits<double>::lowest();
+  double least;
 };
 
 class Sampler {
@@ -149,34 +148,23 @@ class Sampler {
   std::vector<double> kept_;  ///< By block, then by term, then by point.
 };
 
-template <int components>
-Field<components> sampled(Components field) {
-  return Field<components>::from_samplers(
-      [field = std::move(field)](const std::vector<Vector>& points) { return Sampler(field, points); },
-      Purity::pure);
-}
-
 }  // namespace
 
 template <int components>
-Field<components> field_of(const std::array<Expression, components>& expressions) {
-  Components field;
-  field.graph = expressions.front().graph;
+Field<components> field_of(const std::array<Expression, components>& expressions, double least) {
+  Components field = {expressions.front().graph, {}, {}, least};
   bool is_zero = true;
   for (const Expression& expression : expressions) {
     field.terms.push_back(expression.term);
     field.places.push_back(expression.place);
     is_zero = is_zero && expression.constant() == 0.0;
   }
-  return is_zero ? Field<components>() : sampled<components>(std::move(field));
+  if (is_zero) return {};
+  return Field<components>::from_samplers(
+      [field](const std::vector<Vector>& points) { return Sampler(field, points); }, Purity::pure);
 }
 
-template ScalarField field_of<1>(const std::array<Expression, 1>&);
-template VectorField field_of<3>(const std::array<Expression, 3>&);
-
-ScalarField non_negative_field(const Expression& expression) {
-  if (expression.constant() == 0.0) return {};
-  return sampled<1>({expression.graph, {expression.term}, {expression.place}, 0});
-}
+template ScalarField field_of<1>(const std::array<Expression, 1>&, double);
+template VectorField field_of<3>(const std::array<Expression, 3>&, double);
 
 }  // namespace cartan::driver

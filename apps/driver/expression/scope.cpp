@@ -1,4 +1,4 @@
-#include "expression/scope.hpp"
+#include "expression/expression.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -8,7 +8,6 @@
 #include <limits>
 #include <utility>
 
-#include "expression/formula.hpp"
 #include "text/text.hpp"
 
 namespace cartan::driver {
@@ -102,10 +101,8 @@ Term Scope::term(const Value& value) {
   if (value.kind == Value::Kind::number) {
     result = graph_->constant(value.number);
   } else if (value.kind == Value::Kind::text) {
-    const Formula formula(value.text, value.place);
-    std::map<std::string, Term> meanings;
-    for (const std::string& name : formula.names()) meanings[name] = meaning(name, value.place);
-    result = formula.add_to(*graph_, meanings);
+    result =
+        parse_formula(value, *graph_, [&](const std::string& name) { return meaning(name, value.place); });
   } else {
     value.expected("a number or an expression");
   }

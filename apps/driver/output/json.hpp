@@ -5,7 +5,7 @@
 #include <cmath>
 #include <string>
 
-#include "output/csv.hpp"
+#include "output/table.hpp"
 
 namespace cartan::driver {
 

@@ -10,7 +10,7 @@
 #include <cartan/operators/integral.hpp>
 #include <cartan/operators/transfer.hpp>
 
-#include "output/directory.hpp"
+#include "output/files.hpp"
 #include "simulation/simulation.hpp"
 
 namespace cartan::driver {

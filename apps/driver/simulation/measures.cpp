@@ -1,4 +1,4 @@
-#include "simulation/measures.hpp"
+#include "simulation/simulation.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "simulation/memory.hpp"
+#include "simulation/simulation.hpp"
 
 #include <fmt/format.h>
 #include <sys/resource.h>

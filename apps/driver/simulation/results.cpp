@@ -6,7 +6,7 @@
 
 #include "output/console.hpp"
 #include "output/json.hpp"
-#include "simulation/memory.hpp"
+#include "simulation/simulation.hpp"
 
 namespace cartan::driver {
 namespace {

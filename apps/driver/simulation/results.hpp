@@ -4,8 +4,8 @@
 
 #include <cartan/forms/field_writer.hpp>
 
-#include "output/directory.hpp"
-#include "output/step_table.hpp"
+#include "output/files.hpp"
+#include "output/table.hpp"
 #include "simulation/simulation.hpp"
 
 namespace cartan::driver {

@@ -10,8 +10,7 @@
 #include <cartan/forms/norms.hpp>
 #include <cartan/timeint/leapfrog.hpp>
 
-#include "output/progress.hpp"
-#include "simulation/memory.hpp"
+#include "output/console.hpp"
 
 namespace cartan::driver {
 namespace {

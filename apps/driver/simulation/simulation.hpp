@@ -6,14 +6,61 @@
 #include <string>
 #include <vector>
 
+#include <cartan/forms/cell_points.hpp>
 #include <cartan/forms/probes.hpp>
 #include <cartan/runtime/stopwatch.hpp>
 
 #include "case/case.hpp"
-#include "simulation/measures.hpp"
+#include "expression/graph.hpp"
+#include "output/table.hpp"
 
-// Every call here is collective.
+// Every call here is collective, and bytes are summed over the ranks.
 namespace cartan::driver {
+
+/// The size that the mesh will have, found without building a box or refining a mesh.
+MeshSize planned_size(const MeshSource& mesh);
+/// Whether that is much cheaper than building the mesh.
+inline bool is_size_known_early(const MeshSource& mesh) { return mesh.is_box() || mesh.options.refine > 0; }
+
+/// The model's estimate for a run on such a mesh, for the user to read; empty if it has none.
+std::string memory_description(const Case& input, const MeshSize& size);
+/// Throws InputError if that is more than is free.
+void require_memory_to_run(const Case& input, const MeshSize& size);
+/// Throws InputError if even the mesh of a box or a refined file would not fit.
+void require_memory_to_mesh(const MeshSource& mesh);
+
+/// The most that has been resident so far.
+double peak_memory();
+
+/// Evaluates [integrals] by the scheme's quadrature, and [maxima] over those points and the nodes.
+class Measures {
+ public:
+  /// The case outlives it.
+  Measures(const Case& input, const DeRham& complex);
+
+  /// A column for each, which is NaN if its expression is not finite at some point. `fields` are those of
+  /// the case. Throws InputError if that is no fault of the fields. Collective.
+  Row operator()(double time, const State& fields);
+  /// Warns of each that is NaN in such a row, once.
+  void warn_of_gaps(double time, const Row& row);
+
+ private:
+  /// The measures that one grid of points serves.
+  struct Pass {
+    CellPoints points;
+    std::vector<std::size_t> measures;
+    Program program;
+  };
+
+  void add_pass(const DeRham& complex, CellPoints::Grid grid);
+  void accumulate(Pass& pass, double time, const State& fields, std::vector<double>& results) const;
+
+  const std::vector<Measure>& measures_;
+  const std::vector<CaseField>& fields_;
+  std::vector<bool> has_gap_;
+  MPI_Comm comm_;
+  std::vector<Pass> passes_;
+};
 
 /// The mesh and the spaces of a case. Throws InputError if a run would not fit in memory, before it builds a
 /// box or refines a mesh.

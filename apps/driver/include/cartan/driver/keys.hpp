@@ -22,30 +22,36 @@ struct Condition {
 class Key {
  public:
   /// Its default, as TOML.
-  Key& otherwise(std::string toml);
+  Key& otherwise(std::string toml) { return otherwise(std::move(toml), {}); }
   /// A default that depends on the keys declared before it. `work_out` gives TOML, or nothing for no value.
-  Key& otherwise(std::string description, std::function<std::string()> work_out);
+  Key& otherwise(std::string description, std::function<std::string()> work_out) {
+    return set(default_, std::move(description)).set(work_out_, std::move(work_out)).optional();
+  }
   /// It may be left out, and is not read then.
-  Key& optional();
+  Key& optional() { return set(is_required_, false); }
   /// Words the error for a case that leaves it out.
-  Key& if_missing(std::string message);
-  Key& only_if(Condition condition);
+  Key& if_missing(std::string message) {
+    return set(if_missing_, std::move(message)).set(is_required_, true);
+  }
+  Key& only_if(Condition condition) { return append(conditions_, std::move(condition)); }
 
   /// It is neither required nor given its default where the other key is given.
-  Key& unless(std::string other);
+  Key& unless(std::string other) { return append(waivers_, std::move(other)); }
   /// The same, and a --set of the other key removes it from the file.
-  Key& replaced_by(std::string other);
+  Key& replaced_by(const std::string& other) { return append(replacers_, other).unless(other); }
   /// The case gives one of the two, and a --set of either removes the other from the file.
-  Key& instead_of(std::string other);
+  Key& instead_of(std::string other) { return append(rivals_, std::move(other)); }
   /// The same, and in expressions either name stands for the inverse of the other. For [physics].
-  Key& inverse_of(const std::string& other);
+  Key& inverse_of(const std::string& other) {
+    return set(inverse_, other).instead_of(other).otherwise("1/" + other, [] { return ""; });
+  }
   /// It is given instead of initial.from and initial.file.
   Key& unless_imported() { return instead_of("from").instead_of("file"); }
 
   /// A restart warns if it has changed, as for every key of [physics].
-  Key& watched();
+  Key& watched() { return set(is_watched_, true); }
   /// A restart is refused if it has changed. `advice` ends the message.
-  Key& fixed(std::string advice = "");
+  Key& fixed(std::string advice = "") { return set(if_changed_, std::move(advice)); }
 
   std::string path() const { return name_.empty() ? table_ : table_ + "." + name_; }
 
@@ -54,6 +60,17 @@ class Key {
   friend class Document;
   template <class Wall>
   friend class Walls;
+
+  template <class Member, class Given>
+  Key& set(Member& member, Given given) {
+    member = std::move(given);
+    return *this;
+  }
+  template <class Item>
+  Key& append(std::vector<Item>& items, Item item) {
+    items.push_back(std::move(item));
+    return *this;
+  }
 
   std::string table_;
   std::string name_;  ///< Empty if it reads a whole table, whose names are the user's.
