@@ -69,7 +69,8 @@ void compare(int refinement) {
     show(
         name,
         [&] {
-          factors.factorize(system, {ones.data(), ones.data(), {}, single_precision, direct_inverse});
+          factors.factorize(system,
+                            {ones.data(), ones.data(), {}, single_precision, direct_inverse_of_blocks});
         },
         [&] { factors.solve(b, 1, x.data()); });
   };

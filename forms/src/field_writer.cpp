@@ -81,6 +81,13 @@ FieldWriter FieldWriter::resume(const std::filesystem::path& file, const DeRham&
   return FieldWriter(std::move(parts));
 }
 
+std::int64_t FieldWriter::most_cells(int degree, const std::array<bool, 3>& invariant_axes) {
+  std::int64_t nodes = 1;
+  for (int axis = 0; axis < 3; ++axis)
+    nodes *= invariant_axes[axis] ? (axis == 2 ? 1 : 2) : std::max(degree, 1) + 1;
+  return detail::most_nodes_in_a_file / nodes;
+}
+
 FieldWriter::FieldWriter(FieldWriter&&) noexcept = default;
 FieldWriter& FieldWriter::operator=(FieldWriter&&) noexcept = default;
 FieldWriter::~FieldWriter() = default;

@@ -35,7 +35,7 @@ struct Accounts {
   const char* root;
   const char* limit;
   const char* usage;
-  const char* cache;  ///< The key in memory.stat of what the kernel takes back first.
+  const char* prefix;  ///< Of the keys in memory.stat that count the groups below too.
 };
 
 /// The least that the limits of this process's group, and of those above it, leave of `bytes`.
@@ -50,8 +50,10 @@ double within_groups(const Accounts& accounts, double bytes) {
       folder /= part;
       const auto limit = number_in(folder / accounts.limit);
       if (!limit) continue;
-      const double used = number_in(folder / accounts.usage).value_or(0) -
-                          number_in(folder / "memory.stat", accounts.cache).value_or(0);
+      double used = number_in(folder / accounts.usage).value_or(0);
+      // The kernel takes back the cache of files before it runs out.
+      for (const std::string cache : {"inactive_file ", "active_file "})
+        used -= number_in(folder / "memory.stat", accounts.prefix + cache).value_or(0);
       bytes = std::min(bytes, *limit - used);
     }
   }
@@ -63,10 +65,10 @@ double free_on_machine() {
   double bytes =
       kilobytes ? 1024 * *kilobytes
                 : static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  bytes = within_groups({"0::", "/sys/fs/cgroup", "memory.max", "memory.current", "inactive_file "}, bytes);
-  return within_groups({":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes",
-                        "total_inactive_file "},
-                       bytes);
+  bytes = within_groups({"0::", "/sys/fs/cgroup", "memory.max", "memory.current", ""}, bytes);
+  return within_groups(
+      {":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"},
+      bytes);
 }
 
 }  // namespace

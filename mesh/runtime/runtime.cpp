@@ -18,15 +18,12 @@
 #include <cartan/runtime/parallel.hpp>
 #include <cartan/runtime/text.hpp>
 
+#include "launch.hpp"
+
 namespace cartan {
 namespace {
 
 using namespace std::chrono_literals;
-
-bool started_by_launcher() {
-  constexpr std::array names = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"};
-  return std::any_of(names.begin(), names.end(), [](const char* name) { return std::getenv(name); });
-}
 
 /// Gives environment variables, for its lifetime, the values that the user did not give them.
 class Defaults {
@@ -51,7 +48,7 @@ class Defaults {
 /// Threads work inside Kokkos's loops alone, and never call MPI.
 void start_mpi(int& argc, char**& argv) {
   Defaults defaults;
-  if (!started_by_launcher()) {  // It needs neither Open MPI's daemon nor its search for networks.
+  if (!detail::started_by_launcher()) {  // It needs neither Open MPI's daemon nor its search for networks.
     defaults.add("OMPI_MCA_ess_singleton_isolated", "1");
     defaults.add("OMPI_MCA_pml", "ob1");
     defaults.add("OMPI_MCA_btl", "self");
@@ -64,6 +61,8 @@ void start_mpi(int& argc, char**& argv) {
   }
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  detail::exit_if_launched_apart();
+  detail::limit_blas_threads();
 }
 
 /// Left to itself, Kokkos would take every core on every rank.

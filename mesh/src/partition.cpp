@@ -18,6 +18,24 @@ std::vector<Vector> centres_of(const Draft& draft) {
   return centres;
 }
 
+/// The centres in units of the cells' mean width along each axis. Bisection cuts across the longest
+/// direction, which is then the one with the most cells, so that the parts share few faces however thin the
+/// cells are.
+std::vector<Vector> centres_in_cells(const Draft& draft) {
+  Vector widths = {0, 0, 0};
+  for (int cell = 0; cell < draft.size(); ++cell) {
+    Bounds bounds;
+    for (int corner = 0; corner < 8; ++corner) bounds.include(corner_of(draft.mesh.local, cell, corner));
+    widths = plus(widths, 1, minus(bounds.upper, bounds.lower));
+  }
+  sum_over(draft.mesh.comm, widths.data(), 3);
+  std::vector<Vector> centres = centres_of(draft);
+  for (Vector& centre : centres) {
+    for (int axis = 0; axis < 3; ++axis) centre[axis] /= widths[axis];
+  }
+  return centres;
+}
+
 template <class Value>
 std::vector<Value> reordered(const std::vector<Value>& values, const std::vector<int>& order,
                              std::size_t width) {
@@ -42,7 +60,7 @@ void partition(Draft& draft) {
   MPI_Comm comm = draft.mesh.comm;
   std::vector<Vector>& nodes = draft.mesh.local.nodes;
   const std::size_t width = nodes_per_cell(draft.mesh.local.geometry_degree);
-  const std::vector<int> ranks = bisect_among_ranks(comm, centres_of(draft));
+  const std::vector<int> ranks = bisect_among_ranks(comm, centres_in_cells(draft));
 
   std::vector<TravellingSide> sides;
   sides.reserve(draft.sides.size());

@@ -74,12 +74,15 @@ Krylov::Krylov(MPI_Comm comm, int size, int restart, const SolverParameters& par
   try {
     self.manager = Belos::SolverFactory<double, Vectors, Operator>().create(
         standard ? "Block GMRES" : std::get<std::string>(named->second), Teuchos::parameterList());
-    const Teuchos::ParameterList& valid = *self.manager->getValidParameters();
+    // A copy, since the solvers that are native to Tpetra make a new list at each call. They also leave out
+    // of it some names that their GMRES takes.
+    Teuchos::ParameterList valid = *self.manager->getValidParameters();
+    if (valid.name() == "SolverManagerBase") valid.set("Num Blocks", restart).set("Orthogonalization", "");
     Teuchos::ParameterList& options = *self.options;
     if (valid.isParameter("Num Blocks")) options.set("Num Blocks", restart);
     if (valid.isParameter("Maximum Restarts")) options.set("Maximum Restarts", 0);
     if (standard) options.set("Flexible Gmres", true).set("Orthogonalization", "DGKS");
-    if (parameters.count("belos/Verbosity") == 0) {
+    if (valid.isParameter("Output Stream") && parameters.count("belos/Verbosity") == 0) {
       options.set("Output Stream", Teuchos::RCP<std::ostream>(new Teuchos::oblackholestream()));
     }
     set_parameters(options, parameters, "belos", valid);

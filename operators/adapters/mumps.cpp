@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <exception>
 #include <limits>
+#include <map>
+#include <numeric>
 #include <string>
 
 #include <cartan/runtime/error.hpp>
@@ -13,6 +16,7 @@
 #include <cartan/runtime/parallel.hpp>
 
 #include "linalg/rows.hpp"
+#include "metis.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -47,26 +51,88 @@ struct Mumps : DMUMPS_STRUC_C {
   int global_result(int index) const { return infog[index - 1]; }
 };
 
+/// Ending an instance is collective, and an exception may unwind one rank alone. So the instances that it
+/// unwinds wait here, until the next one on their communicator shows that all ranks have let go of them.
+class Unwound {
+ public:
+  /// A number that all ranks give to a new instance. Collective.
+  static double next_number(MPI_Comm comm) {
+    static double last = 0;
+    return last = max_over(comm, last + 1);
+  }
+
+  static void keep(MPI_Comm comm, double number, std::unique_ptr<Mumps> instance) {
+    instances()[comm][number] = std::move(instance);
+  }
+
+  /// Collective.
+  static void end_those_of_all_ranks(MPI_Comm comm) {
+    auto& own = instances()[comm];
+    for (;;) {
+      const double oldest = own.empty() ? 0 : own.begin()->first;
+      const double least = min_over(comm, oldest);
+      if (least == 0 || least != max_over(comm, oldest)) return;
+      own.erase(own.begin());
+    }
+  }
+
+ private:
+  static std::map<MPI_Comm, std::map<double, std::unique_ptr<Mumps>>>& instances() {
+    // It is never destroyed: a rank that exits with an error must not wait for the others.
+    static auto* const all = new std::map<MPI_Comm, std::map<double, std::unique_ptr<Mumps>>>();
+    return *all;
+  }
+};
+
 bool wants_more_work_space(int status) {
   return status == -8 || status == -9 || status == -14 || status == -15 || status == -17 || status == -20;
 }
 
 std::string megabytes(double bytes) { return std::to_string(static_cast<std::int64_t>(bytes / 1e6)) + " MB"; }
 
+void require_indices_for(std::int64_t unknowns) {
+  if (unknowns >= std::numeric_limits<MUMPS_INT>::max())
+    throw Error("the direct solver cannot index " + std::to_string(unknowns) + " unknowns");
+}
+
+BlockEntries entries_of(const Rows& rows) {
+  require_indices_for(sum_over(rows.comm, std::int64_t{rows.size()}));
+  BlockEntries matrix;
+  matrix.comm = rows.comm;
+  for (int row = 0; row < rows.size(); ++row) {
+    for (auto n = rows.start[row]; n < rows.start[row + 1]; ++n) {
+      if (rows.value[n] == 0 && rows.column[n] != row) continue;
+      matrix.rows.push_back(static_cast<int>(rows.global[row]));
+      matrix.columns.push_back(static_cast<int>(rows.global[rows.column[n]]));
+      matrix.values.push_back(rows.value[n]);
+    }
+  }
+  return matrix;
+}
+
 class Factors {
  public:
-  explicit Factors(const Rows& rows) : comm_(rows.comm), mumps_(comm_), owned_(rows.size()) {
+  Factors(BlockEntries matrix, int owned, bool by_blocks)
+      : comm_(matrix.comm), number_(Unwound::next_number(comm_)), owned_(owned), matrix_(std::move(matrix)) {
+    Unwound::end_those_of_all_ranks(comm_);
     const auto offsets = offsets_of_ranks(comm_, owned_);
-    if (offsets.back() >= std::numeric_limits<MUMPS_INT>::max()) {
-      throw Error("the direct solver cannot index " + std::to_string(offsets.back()) + " unknowns");
-    }
+    require_indices_for(offsets.back());
     mumps_.n = static_cast<MUMPS_INT>(offsets.back());
-    first_ = offsets[rank_of(comm_)];
     if (mumps_.n == 0) return;
-    set_matrix(rows);
-    analyse();
-    factorize();
+    set_matrix();
     set_vectors(offsets);
+    analyse(by_blocks);
+    factorize();
+    matrix_ = {};
+    mumps_.irn_loc = mumps_.jcn_loc = nullptr;
+    mumps_.a_loc = nullptr;
+  }
+  Factors(const Factors&) = delete;
+  Factors& operator=(const Factors&) = delete;
+
+  ~Factors() {
+    if (std::uncaught_exceptions() > exceptions_ && size_of(comm_) > 1)
+      Unwound::keep(comm_, number_, std::move(instance_));
   }
 
   void solve(const double* b, double* x) {
@@ -78,30 +144,22 @@ class Factors {
 
  private:
   // Each array for MUMPS has a spare entry, since it refuses a null pointer even from a rank with no data.
-  void set_matrix(const Rows& rows) {
-    for (int row = 0; row < owned_; ++row) {
-      for (auto n = rows.start[row]; n < rows.start[row + 1]; ++n) {
-        if (rows.value[n] == 0 && rows.column[n] != row) continue;
-        rows_.push_back(static_cast<MUMPS_INT>(first_ + row + 1));
-        columns_.push_back(static_cast<MUMPS_INT>(rows.global[rows.column[n]] + 1));
-        values_.push_back(rows.value[n]);
-      }
-    }
-    if (any_over(comm_,
-                 !std::all_of(values_.begin(), values_.end(), [](double v) { return std::isfinite(v); }))) {
+  void set_matrix() {
+    auto& [comm, block_sizes, rows, columns, values] = matrix_;
+    if (any_over(comm, !std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); })))
       throw Error("the matrix has an entry that is not finite");
+    mumps_.nnz_loc = static_cast<MUMPS_INT8>(values.size());
+    for (std::vector<int>* indices : {&rows, &columns}) {
+      for (int& index : *indices) ++index;
+      indices->push_back(0);
     }
-    mumps_.nnz_loc = static_cast<MUMPS_INT8>(values_.size());
-    rows_.push_back(0);
-    columns_.push_back(0);
-    values_.push_back(0);
-    mumps_.irn_loc = rows_.data();
-    mumps_.jcn_loc = columns_.data();
-    mumps_.a_loc = values_.data();
-    mumps_.control(18) = 3;  // Distributed entries.
-    mumps_.control(7) = 7;   // Nested dissection by the best package that it has, unless the matrix is small.
-    mumps_.control(8) = 8;   // Scale the rows and the columns.
-    mumps_.control(13) = 1;  // No ScaLAPACK at the root, which would not report null pivots.
+    values.push_back(0);
+    mumps_.irn_loc = rows.data();
+    mumps_.jcn_loc = columns.data();
+    mumps_.a_loc = values.data();
+    mumps_.control(18) = 3;   // Distributed entries.
+    mumps_.control(8) = 8;    // Scale the rows and the columns.
+    mumps_.control(13) = 1;   // No ScaLAPACK at the root, which would not report null pivots.
     mumps_.control(14) = 30;  // Spare work space, in percent: zero diagonal blocks delay pivots.
     mumps_.control(24) = 1;   // Count the pivots that are below this share of the scaled matrix's norm.
     mumps_.real_control(3) = 1e-14;
@@ -122,13 +180,31 @@ class Factors {
     });
   }
 
-  /// Rank 0 gathers the two indices of every entry, and orders a graph that holds each entry up to twice.
-  void analyse() {
+  /// MUMPS's own choice of an ordering would be PORD in Debian, which ends the process on a full graph.
+  void analyse(bool by_blocks) {
+    constexpr int given = 1;
+    constexpr int minimum_fill = 2;
     const auto entries = static_cast<double>(sum_over(comm_, std::int64_t{mumps_.nnz_loc}));
     if (entries == 0) check(singular);
-    const double indices = 4 * entries + 20.0 * mumps_.n;
-    require_memory(rank_of(comm_) == 0 ? sizeof(MUMPS_INT) * indices : 0, free_memory_per_rank(comm_));
+    std::vector<int> order;
+    std::vector<int> block_starts;
+    if (by_blocks) {
+      block_starts = gathered(comm_, matrix_.block_sizes.data(), matrix_.block_sizes.size());
+      block_starts.insert(block_starts.begin(), 1);
+      std::partial_sum(block_starts.begin(), block_starts.end(), block_starts.begin());
+      mumps_.control(15) = 1;
+      mumps_.nblk = static_cast<MUMPS_INT>(block_starts.size() - 1);
+      mumps_.blkptr = block_starts.data();
+    } else {
+      // Rank 0 gathers the two indices of every entry, and orders a graph that holds each entry up to twice.
+      const double indices = 4 * entries + 20.0 * mumps_.n;
+      require_memory(rank_of(comm_) == 0 ? sizeof(MUMPS_INT) * indices : 0, free_memory_per_rank(comm_));
+      order = nested_dissection(comm_, mumps_.n, matrix_.rows.data(), matrix_.columns.data(), mumps_.nnz_loc);
+      mumps_.perm_in = order.empty() ? nullptr : order.data();
+    }
+    mumps_.control(7) = order.empty() ? minimum_fill : given;
     check(mumps_.run(Job::analyse));
+    mumps_.perm_in = mumps_.blkptr = nullptr;
   }
 
   void factorize() {
@@ -171,11 +247,12 @@ class Factors {
   static constexpr int singular = -10;
 
   MPI_Comm comm_;
-  Mumps mumps_;
+  double number_;
+  int exceptions_ = std::uncaught_exceptions();
+  std::unique_ptr<Mumps> instance_ = std::make_unique<Mumps>(comm_);
+  Mumps& mumps_ = *instance_;
   int owned_;
-  std::int64_t first_ = 0;
-  std::vector<MUMPS_INT> rows_, columns_;
-  std::vector<double> values_;
+  BlockEntries matrix_;               ///< With indices from 1, until it is factorized.
   std::vector<int> starts_, counts_;  ///< Of each rank's part of whole_.
   std::vector<double> whole_;
 };
@@ -183,7 +260,14 @@ class Factors {
 }  // namespace
 
 LinearMap<double> direct_inverse(const SparseMatrix& matrix) {
-  const auto factors = std::make_shared<Factors>(rows_of(matrix));
+  BlockEntries entries = entries_of(rows_of(matrix));
+  const auto factors = std::make_shared<Factors>(std::move(entries), matrix.owned_rows(), false);
+  return [factors](const double* b, double* x) { factors->solve(b, x); };
+}
+
+LinearMap<double> direct_inverse_of_blocks(BlockEntries matrix) {
+  const int owned = std::accumulate(matrix.block_sizes.begin(), matrix.block_sizes.end(), 0);
+  const auto factors = std::make_shared<Factors>(std::move(matrix), owned, true);
   return [factors](const double* b, double* x) { factors->solve(b, x); };
 }
 

@@ -9,4 +9,7 @@ namespace cartan::detail {
 /// memory that is free, with both sizes. Collective.
 LinearMap<double> direct_inverse(const SparseMatrix& matrix);
 
+/// The same with no further copy of the entries, and with an analysis that sees only the graph of the blocks.
+LinearMap<double> direct_inverse_of_blocks(BlockEntries matrix);
+
 }  // namespace cartan::detail

@@ -40,6 +40,7 @@ Condensation::Condensation(const Layout& layout, Range unknowns, int largest_pat
       largest_patch_(largest_patch),
       tree_(layout.discretization().mesh().local()),
       span_(layout.size(unknowns), {std::numeric_limits<int>::max(), 0}),
+      holders_(span_.size(), 1 + std::sqrt(rank_of(layout.comm()) + 0.5)),
       constrained_(span_.size()) {
   for (int i = unknowns.first; i < unknowns.last; ++i) {
     for (const int n : *layout.space(i).constrained)
@@ -48,6 +49,7 @@ Condensation::Condensation(const Layout& layout, Range unknowns, int largest_pat
   for_each_unknown([&](const Numbering& numbering, int offset) {
     std::vector<float> holders(numbering.local, 1);
     numbering.halo.sum_into_owners(holders.data());
+    numbering.halo.sum_into_owners(holders_.data() + offset);
     for (std::size_t n = 0; n < numbering.index.size(); ++n) {
       const int position = tree_.nodes[n / numbering.per_cell].first;
       auto& [first, last] = span_[offset + numbering.index[n]];
@@ -109,6 +111,9 @@ void Condensation::estimate_cost() {
     cost_.flops += 2 * pivots * (pivots * pivots + size * rest);
     cost_.numbers += size * size - rest * rest;
     cost_.work_bytes += sizeof(double) * (is_cell ? rest * rest : i + 3 >= open.size() ? 2 * size * size : 0);
+    // The sparse solver is given each shared entry with its two indices, and sorts them into a copy.
+    if (i + 1 == open.size())
+      cost_.work_bytes += (2 * sizeof(double) + 3 * sizeof(int)) * std::pow(size - complete, 2);
   }
 }
 
@@ -170,7 +175,7 @@ std::vector<Front> Condensation::condense(const LinearSystem& system, std::vecto
   return open;
 }
 
-void Condensation::factorize_remainder(const std::vector<Front>& fronts, const Settings& settings) {
+void Condensation::factorize_remainder(std::vector<Front> fronts, const Settings& settings) {
   // Each list is the owned entries that remain, and then the global id of any entry, which the halo can
   // carry.
   const auto number = [&](std::vector<int> Front::*side, std::vector<int>& owned) {
@@ -184,25 +189,44 @@ void Condensation::factorize_remainder(const std::vector<Front>& fronts, const S
         if (ids[entry] == 0) owned.push_back(entry);
       }
     });
+    std::stable_sort(owned.begin(), owned.end(), [&](int a, int b) { return holders_[a] < holders_[b]; });
     const std::int64_t first = sum_below(layout_->comm(), static_cast<std::int64_t>(owned.size()));
     for (std::size_t i = 0; i < owned.size(); ++i) ids[owned[i]] = static_cast<double>(first + i);
     for_each_unknown(
         [&](const Numbering& numbering, int offset) { numbering.halo.fill_ghosts(ids.data() + offset); });
-    return std::vector<std::int64_t>(ids.begin(), ids.end());
+    return std::vector<int>(ids.begin(), ids.end());
   };
-  const std::vector<std::int64_t> rows = number(&Front::rows, remaining_rows_);
-  const std::vector<std::int64_t> columns = number(&Front::columns, remaining_columns_);
+  const std::vector<int> rows = number(&Front::rows, remaining_rows_);
+  const std::vector<int> columns = number(&Front::columns, remaining_columns_);
   if (!any_over(layout_->comm(), !remaining_rows_.empty())) return;
 
-  std::vector<SparseMatrix::Entry> entries;
-  for (const Front& front : fronts) {
-    auto value = front.values.begin();
-    for (const int column : front.columns) {
-      for (const int row : front.rows) entries.push_back({rows[row], columns[column], *value++});
-    }
+  BlockEntries matrix;
+  matrix.comm = layout_->comm();
+  // What the same ranks share lies in the same fronts, unless patches are left to the sparse solver.
+  const bool has_blocks = largest_patch_ == std::numeric_limits<int>::max();
+  for (std::size_t i = 0; i < remaining_rows_.size(); ++i) {
+    if (i == 0 || !has_blocks || holders_[remaining_rows_[i]] != holders_[remaining_rows_[i - 1]])
+      matrix.block_sizes.push_back(0);
+    ++matrix.block_sizes.back();
   }
-  remainder_ = settings.invert_remainder(
-      {layout_->comm(), static_cast<int>(remaining_rows_.size()), std::move(entries)});
+  std::size_t count = 1;  // MUMPS needs a spare entry.
+  for (const Front& front : fronts) count += front.values.size();
+  collectively(matrix.comm, [&] {
+    matrix.values.reserve(count);
+    for (Front& front : fronts) {
+      const std::vector<double> values = std::move(front.values);
+      matrix.values.insert(matrix.values.end(), values.begin(), values.end());
+    }
+    matrix.rows.reserve(count);
+    matrix.columns.reserve(count);
+    for (const Front& front : fronts) {
+      for (const int column : front.columns) {
+        for (const int row : front.rows) matrix.rows.push_back(rows[row]);
+        matrix.columns.resize(matrix.rows.size(), columns[column]);
+      }
+    }
+  });
+  remainder_ = settings.invert_remainder(std::move(matrix));
 }
 
 void Condensation::factorize(const LinearSystem& system, const Settings& settings) {
@@ -229,7 +253,7 @@ void Condensation::factorize(const LinearSystem& system, const Settings& setting
     open = single_precision_ ? condense(system, std::move(diagonal), single_.eliminations)
                              : condense(system, std::move(diagonal), double_.eliminations);
   });
-  factorize_remainder(open, settings);
+  factorize_remainder(std::move(open), settings);
 }
 
 template <class Real>

@@ -33,7 +33,7 @@ class Condensation {
     const double* column_scales = nullptr;
     std::vector<Shift> shifts;     ///< Those outside the block are ignored.
     bool single_precision = true;  ///< Of the stored factors; they are made in double precision.
-    std::function<Inverse(const SparseMatrix&)> invert_remainder;
+    std::function<Inverse(BlockEntries)> invert_remainder;
   };
 
   /// Patches of more than `largest_patch` cells are left to the sparse solver too.
@@ -64,7 +64,7 @@ class Condensation {
   template <class Real>
   std::vector<Front> condense(const LinearSystem& system, std::vector<double> diagonal,
                               Eliminations<Real>& eliminations) const;
-  void factorize_remainder(const std::vector<Front>& fronts, const Settings& settings);
+  void factorize_remainder(std::vector<Front> fronts, const Settings& settings);
   template <class Real>
   void solve_with(const Factors<Real>& factors, const double* r, double factor, double* x) const;
 
@@ -74,6 +74,8 @@ class Condensation {
   Dissection tree_;
   /// For each entry, the first and the last position in the tree of its cells. Shared entries begin at -1.
   std::vector<std::array<int, 2>> span_;
+  /// For each owned entry, a number that stands for the set of ranks that hold it.
+  std::vector<double> holders_;
   std::vector<bool> constrained_;
   Cost cost_;
 

@@ -10,6 +10,17 @@ namespace cartan::detail {
 
 struct Rows;
 
+/// A square matrix as a sum of entries that may repeat and may lie on any rank. Each rank owns consecutive
+/// entries of its vectors, which it divides into blocks whose rows and columns are nearly full or empty
+/// alike.
+struct BlockEntries {
+  MPI_Comm comm = MPI_COMM_NULL;
+  std::vector<int> block_sizes;
+  std::vector<int> rows;  ///< Global ids.
+  std::vector<int> columns;
+  std::vector<double> values;
+};
+
 /// A square Tpetra::CrsMatrix. Each rank owns consecutive rows, in the order of the ranks.
 class SparseMatrix {
  public:

@@ -95,7 +95,7 @@ void CondensedFactors::factorize(Group& group) {
             analysis_->weights() + layout.offset(i), defect_.data() + layout.offset(i));
   }
   group.factors.factorize(analysis_->system(), {analysis_->weights(), defect_.data(), pin_shifts(*analysis_),
-                                                single_precision_, &direct_inverse});
+                                                single_precision_, &direct_inverse_of_blocks});
   group.version = analysis_->version();
   group.constants = constants_of(analysis_->system(), group.unknowns);
   solves_ = iterations_ = 0;

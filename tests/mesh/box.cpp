@@ -1,6 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
+#include <cartan/mesh/detail/mesh_data.hpp>
 #include <cartan/mesh/detail/quality.hpp>
 #include <cartan/mesh/detail/vectors.hpp>
 
@@ -37,6 +38,14 @@ BOOST_AUTO_TEST_CASE(cells_with_the_same_axes_come_row_by_row_whatever_their_ids
     const Vector& corner = mesh.local().nodes[8 * cell];
     BOOST_TEST(std::lround(corner[0] + 5 * corner[1] + 20 * corner[2]) == static_cast<long>(cell));
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_box_is_cut_across_its_most_cells_whatever_its_lengths) {
+  const Mesh mesh = box_mesh({{2, 36, 1}, {0, 0, 0}, {100, 1, 1}});
+  const std::vector<detail::Neighbour>& others = mesh.data().neighbours;
+  const int rank = rank_of(mesh.comm());
+  BOOST_TEST(std::count_if(others.begin(), others.end(),
+                           [&](const auto& other) { return other.rank >= 0 && other.rank != rank; }) <= 4);
 }
 
 BOOST_AUTO_TEST_CASE(a_high_geometry_degree_gives_the_analytic_map_and_its_jacobian) {

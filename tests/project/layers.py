@@ -16,14 +16,14 @@ USERS = {
     r"cartan/(runtime|mesh|forms|operators)/(?!.*detail/).*": {"timeint"},
     r"cartan/timeint/.*": {"timeint"},
     r"mpi\.h|Kokkos_.*": ABOVE_MESH,
-    r"(unistd|fcntl|signal|spawn|link|sys/\w+|[a-z]+intrin)\.h": ABOVE_MESH,
+    r"(unistd|fcntl|signal|spawn|link|dlfcn|sys/\w+|[a-z]+intrin)\.h": ABOVE_MESH,
 }
 # The same, for what no installed header may include.
 PRIVATE_USERS = {
     r"(Teuchos|Tpetra|TpetraExt|Xpetra|Trilinos)_.*": {"mesh", "forms", "operators"},
     r"Zoltan2_.*": {"mesh"},
     r"exodusII\.h|netcdf\w*\.h": {"mesh", "forms"},
-    r"(Belos|Anasazi).*|(Ifpack2|MueLu)_.*|dmumps_c\.h": {"operators"},
+    r"(Belos|Anasazi).*|(Ifpack2|MueLu)_.*|(dmumps_c|metis)\.h": {"operators"},
 }
 # The one installed header that shows Trilinos. Users opt in, so no other includes it.
 TPETRA_HEADER = "cartan/operators/tpetra.hpp"
@@ -32,7 +32,7 @@ TPETRA_HEADER = "cartan/operators/tpetra.hpp"
 FOLDERS = ["language", "kernels", "linalg", "adapters", "preconditioners", "solve"]
 # The folders of operators that may include a library.
 FOLDERS_OF = {
-    r"(Belos|Anasazi).*|(Ifpack2|MueLu|Xpetra)_.*|dmumps_c\.h": {"adapters"},
+    r"(Belos|Anasazi).*|(Ifpack2|MueLu|Xpetra)_.*|(dmumps_c|metis)\.h": {"adapters"},
     r"(Teuchos|Tpetra|TpetraExt|Trilinos)_.*": {"linalg", "adapters"},
     r"[a-z]+intrin\.h": {"kernels"},
     r"Kokkos_.*": set(FOLDERS[1:]),

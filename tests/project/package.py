@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -34,6 +35,9 @@ class Package(unittest.TestCase):
         self.configure(f"-DCMAKE_PREFIX_PATH={prefix}")
         self.call(CMAKE, "--build", self.build)
         self.assertEqual(self.call(self.build / "consumer"), "12 edges, 0.25\n")
+        load = f"import ctypes; raise SystemExit(ctypes.CDLL('{self.build}/libmodule.so').main(0, None))"
+        if "LSAN_OPTIONS" not in os.environ:  # Python cannot load a library that has the sanitizers.
+            self.assertEqual(self.call(sys.executable, "-c", load), "12 edges, 0.25\n")
         self.call(prefix / "bin/hall-mhd", "check", prefix / "share/cartan/cases/cylinder.toml")
         self.assertTrue(os.access(prefix / "bin/hall-mhd-plot", os.X_OK))
 

@@ -28,6 +28,15 @@ BOOST_AUTO_TEST_CASE(each_list_reaches_its_library) {
   BOOST_TEST(poisson({{"krylov", "CG"s}}) < 2 * by_default);
   const int jacobi = poisson({{"preconditioner", "Ifpack2"s}});
   BOOST_TEST(poisson({{"preconditioner", "Ifpack2"s}, {"ifpack2/type", "RILUK"s}}) < jacobi);
+  const auto schwarz = [&](int fill) {
+    return poisson({{"preconditioner", "Ifpack2"s},
+                    {"ifpack2/type", "SCHWARZ"s},
+                    {"ifpack2/inner preconditioner name", "RILUK"s},
+                    {"ifpack2/inner preconditioner parameters/fact: iluk level-of-fill", fill}});
+  };
+  BOOST_TEST(schwarz(2) < schwarz(0));
+  for (const char* name : {"TPETRA GMRES", "TPETRA GMRES SINGLE REDUCE", "TPETRA CG PIPELINE"})
+    BOOST_TEST(poisson({{"krylov", std::string(name)}}) < 2 * by_default);
   BOOST_TEST(poisson({{"unknown 1/preconditioner", "Ifpack2"s}}) == jacobi);
   BOOST_TEST(poisson({{"unknown 2/preconditioner", "Ifpack2"s}}) == by_default);
 
@@ -101,6 +110,7 @@ BOOST_AUTO_TEST_CASE(a_wrong_parameter_is_refused_by_its_name) {
       {{{"belos/Maximum Iterations", 3}}, "max_iterations"},
       {{{"ifpack2/type", "ILUU"s}}, "ILUU"},
       {{{"ifpack2/fact: fill", 1}}, "fact: fill"},
+      {{{"ifpack2/inner preconditioner parameters/fact: fill", 1}}, "fact: fill"},
       {{{"muelu/max level", 3}}, "max level"},
       {{{"muelu/multigrid algorithm", "magic"s}}, "magic"},
       {{{"muelu/smoother: type", "JACOBY"s}}, "JACOBY"},

@@ -3,9 +3,11 @@
 #include <functional>
 #include <iomanip>
 #include <map>
+#include <optional>
 
 #include <cartan/forms/checkpoint.hpp>
 #include <cartan/mesh/detail/cells.hpp>
+#include <cartan/mesh/detail/exchange.hpp>
 #include <cartan/runtime/error.hpp>
 #include <cartan/runtime/parallel.hpp>
 #include <cartan/runtime/text.hpp>
@@ -27,15 +29,17 @@ std::map<std::string, std::string> attributes_under(const TableFile& file, const
   return found;
 }
 
-/// Verifies the file on rank 0, and then lets each rank read it.
+/// Verifies the file on rank 0, and then lets each rank read it. `read` may communicate.
 CheckpointMetadata open_and_read(const std::filesystem::path& path, MPI_Comm comm,
                                  const std::function<void(const TableFile&)>& read) {
   collectively(comm, [&] {
     if (rank_of(comm) == 0) verify_seal(path);
   });
   CheckpointMetadata metadata;
+  std::optional<TableFile> opened;
   collectively(comm, [&] {
-    const TableFile file(path, TableFile::Mode::read, path.string() + ": cannot read the checkpoint");
+    const TableFile& file =
+        opened.emplace(path, TableFile::Mode::read, path.string() + ": cannot read the checkpoint");
     metadata.step = file.integer("step");
     metadata.time = file.number("time");
     metadata.time_step = file.number("time_step");
@@ -43,12 +47,12 @@ CheckpointMetadata open_and_read(const std::filesystem::path& path, MPI_Comm com
       metadata.numbers[name] = file.number(key);
     for (const auto& [name, key] : attributes_under(file, string_prefix))
       metadata.strings[name] = file.string(key);
-    read(file);
   });
+  read(*opened);
   return metadata;
 }
 
-/// Reads this rank's part of a checkpoint, and refuses one that does not fit.
+/// Reads this rank's part of a checkpoint, and refuses one that does not fit. Every call is collective.
 class Restorer {
  public:
   Restorer(const TableFile& file, std::string name, const Discretization& discretization)
@@ -58,24 +62,71 @@ class Restorer {
         order_(cells_by_id(discretization.mesh())) {}
 
   void require_same_spaces() const {
-    require_same_invariance();
-    require_same_count(3, "");
-    const std::int64_t degree = file_->integer("degree");
-    if (degree != discretization_->degree()) {
-      refuse("has degree ", degree, ", but this run has degree ", discretization_->degree());
-    }
-    const Mesh& mesh = discretization_->mesh();
-    const std::vector<Fingerprint> fingerprints = fingerprints_of(mesh);
-    const int table = file_->table(fingerprint_table);
-    for (const int cell : order_) {
-      Fingerprint saved{};
-      file_->read_row(table, mesh.local().cells[cell].id, saved.size(), saved.data());
-      require_same_cell(saved, fingerprints[cell]);
-    }
-    for (int dimension = 2; dimension >= 0; --dimension) require_same_count(dimension, other_gluing);
+    collectively(comm(), [&] {
+      require_same_invariance();
+      require_same_count(3, "");
+      const std::int64_t degree = file_->integer("degree");
+      if (degree != discretization_->degree()) {
+        refuse("has degree ", degree, ", but this run has degree ", discretization_->degree());
+      }
+    });
+    const std::vector<Fingerprint> fingerprints = fingerprints_of(discretization_->mesh());
+    const std::vector<double> rows = own_rows(fingerprint_table, fingerprint_width);
+    collectively(comm(), [&] {
+      for (std::size_t i = 0; i < order_.size(); ++i) {
+        Fingerprint saved{};
+        std::copy_n(&rows[i * saved.size()], saved.size(), saved.begin());
+        require_same_cell(saved, fingerprints[order_[i]]);
+      }
+      for (int dimension = 2; dimension >= 0; --dimension) require_same_count(dimension, other_gluing);
+    });
   }
 
   void restore(const std::string& name, AnyCochain& cochain) const {
+    std::string table;
+    collectively(comm(), [&] { table = table_of(name, cochain.k()); });
+    const Numbering& numbering = discretization_->numbering(cochain.k());
+    const std::vector<double> rows = own_rows(table, numbering.per_cell);
+    double* const values = cochain.mutable_values();
+    auto saved = rows.begin();
+    for (const int cell : order_) {
+      for (int n = cell * numbering.per_cell; n < (cell + 1) * numbering.per_cell; ++n)
+        values[numbering.index[n]] = numbering.sign[n] * *saved++;
+    }
+  }
+
+ private:
+  static constexpr const char* other_gluing = " (other periodic directions or connections)";
+
+  MPI_Comm comm() const { return discretization_->comm(); }
+
+  /// The rows of the cells in order_. Each rank reads one slice of the table and hands its rows on, because
+  /// netCDF reads a whole block of the file system for any row, and that is megabytes on Lustre.
+  std::vector<double> own_rows(const std::string& table, std::size_t columns) const {
+    const Mesh& mesh = discretization_->mesh();
+    const std::int64_t length = (mesh.count(3) + size_of(comm()) - 1) / size_of(comm());
+    const std::int64_t first = std::min(mesh.count(3), length * rank_of(comm()));
+    const std::int64_t count = std::min(length, mesh.count(3) - first);
+    std::vector<std::int64_t> ids;
+    std::vector<int> readers;
+    for (const int cell : order_) {
+      ids.push_back(mesh.local().cells[cell].id);
+      readers.push_back(static_cast<int>(ids.back() / length));
+    }
+    const Exchange exchange(comm(), readers);
+    const std::vector<std::int64_t> asked = exchange.send(ids);
+    std::vector<double> answers;
+    collectively(comm(), [&] {
+      std::vector<double> slice(count * columns);
+      if (count > 0) file_->read_rows(file_->table(table), first, count, columns, slice.data());
+      answers.resize(slice.size());
+      for (std::size_t i = 0; i < asked.size(); ++i)
+        std::copy_n(&slice[(asked[i] - first) * columns], columns, &answers[i * columns]);
+    });
+    return exchange.reply(answers, columns);
+  }
+
+  std::string table_of(const std::string& name, int degree) const {
     const std::map<std::string, std::string> fields = attributes_under(*file_, field_prefix);
     const auto field = fields.find(name);
     if (field == fields.end()) {
@@ -84,23 +135,9 @@ class Restorer {
       refuse("has no field '", name, "'; it holds ", names);
     }
     const std::int64_t k = file_->integer(field->second);
-    if (k != cochain.k()) refuse("holds '", name, "' as a ", k, "-form, not a ", cochain.k(), "-form");
-
-    const Numbering& numbering = discretization_->numbering(cochain.k());
-    const int table = file_->table(field->second);
-    double* const values = cochain.mutable_values();
-    std::vector<double> row(numbering.per_cell);
-    for (const int cell : order_) {
-      file_->read_row(table, discretization_->mesh().local().cells[cell].id, row.size(), row.data());
-      for (int i = 0; i < numbering.per_cell; ++i) {
-        const int n = cell * numbering.per_cell + i;
-        values[numbering.index[n]] = numbering.sign[n] * row[i];
-      }
-    }
+    if (k != degree) refuse("holds '", name, "' as a ", k, "-form, not a ", degree, "-form");
+    return field->second;
   }
-
- private:
-  static constexpr const char* other_gluing = " (other periodic directions or connections)";
 
   template <class... Parts>
   [[noreturn]] void refuse(const Parts&... parts) const {
@@ -178,8 +215,10 @@ CheckpointMetadata read_checkpoint(const std::filesystem::path& file, const Stat
 std::map<std::string, int> checkpoint_cochains(const std::filesystem::path& file, MPI_Comm comm) {
   std::map<std::string, int> degrees;
   detail::open_and_read(file, comm, [&](const auto& input) {
-    for (const auto& [name, key] : detail::attributes_under(input, detail::field_prefix))
-      degrees[name] = static_cast<int>(input.integer(key));
+    collectively(comm, [&] {
+      for (const auto& [name, key] : detail::attributes_under(input, detail::field_prefix))
+        degrees[name] = static_cast<int>(input.integer(key));
+    });
   });
   return degrees;
 }

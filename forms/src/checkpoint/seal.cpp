@@ -1,12 +1,16 @@
 #include "seal.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdint>
 #include <cstring>
+#include <ctime>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -85,6 +89,17 @@ std::int64_t version_in(std::string_view header) {
   return version;
 }
 
+/// The device, the inode, the size and the time of the last change.
+using Identity = std::array<std::int64_t, 4>;
+
+/// None for a file that changed so lately that a further change might leave its time as it is.
+std::optional<Identity> identity_of(int descriptor) {
+  struct stat status = {};
+  if (::fstat(descriptor, &status) != 0 || std::time(nullptr) - status.st_ctime <= 2) return std::nullopt;
+  return Identity{static_cast<std::int64_t>(status.st_dev), static_cast<std::int64_t>(status.st_ino),
+                  status.st_size, status.st_ctime};
+}
+
 }  // namespace
 
 void seal_and_replace(const std::filesystem::path& temporary, const std::filesystem::path& file) {
@@ -104,6 +119,10 @@ void seal_and_replace(const std::filesystem::path& temporary, const std::filesys
 
 void verify_seal(const std::filesystem::path& file) {
   const Descriptor<InputError> sealed(file, O_RDONLY, file.string() + ": cannot read the checkpoint");
+  // A restart reads the metadata first and the cochains later, and need not hash the file twice.
+  static std::optional<Identity> last_verified;
+  const std::optional<Identity> identity = identity_of(sealed.id());
+  if (identity && identity == last_verified) return;
   const std::int64_t version = version_in(sealed.read(0, 4096));
   if (version == 0) throw InputError(file.string() + ": the file is damaged, or is not a Cartan checkpoint");
   const bool whole = sealed.read(sealed.size() - checksum_bytes, checksum_bytes) == sealed.checksum();
@@ -115,6 +134,7 @@ void verify_seal(const std::filesystem::path& file) {
   if (!whole) {
     throw InputError(file.string() + ": the checkpoint is damaged or truncated: its checksum does not match");
   }
+  last_verified = identity;
 }
 
 }  // namespace cartan::detail

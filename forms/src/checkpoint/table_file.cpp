@@ -131,9 +131,10 @@ int TableFile::table(const std::string& name) const {
   return variable;
 }
 
-void TableFile::read_row(int table, std::size_t row, std::size_t columns, double* values) const {
-  const std::array<std::size_t, 2> start = {row, 0};
-  const std::array<std::size_t, 2> count = {1, columns};
+void TableFile::read_rows(int table, std::size_t first, std::size_t rows, std::size_t columns,
+                          double* values) const {
+  const std::array<std::size_t, 2> start = {first, 0};
+  const std::array<std::size_t, 2> count = {rows, columns};
   check(nc_get_vara_double(id_, table, start.data(), count.data(), values));
 }
 

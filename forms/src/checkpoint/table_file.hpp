@@ -36,7 +36,7 @@ class TableFile {
   double number(const std::string& name) const;
   std::string string(const std::string& name) const;
   int table(const std::string& name) const;
-  void read_row(int table, std::size_t row, std::size_t columns, double* values) const;
+  void read_rows(int table, std::size_t first, std::size_t rows, std::size_t columns, double* values) const;
 
  private:
   void check(int status) const;

@@ -30,18 +30,24 @@ class Copy {
   }
 
   void replace_the_file() {
-    written(nc_create(passing_.c_str(), NC_CLOBBER | NC_64BIT_OFFSET, &target_));
-    int old_mode = 0;
-    written(nc_set_fill(target_, NC_NOFILL, &old_mode));
     int dimensions = 0;
     int variables = 0;
     int unlimited = -1;
     fits(nc_inq(source_.id(), &dimensions, &variables, nullptr, &unlimited));
+    for (int dimension = 0; dimension < dimensions; ++dimension)
+      fits(nc_inq_dimlen(source_.id(), dimension, &lengths_.emplace_back()));
+    bool is_large = false;
+    for (int variable = 0; variable < variables; ++variable)
+      is_large = is_large || bytes_of(variable, unlimited) > largest_classic_array;
+    written(nc_create(passing_.c_str(), NC_CLOBBER | (is_large ? NC_64BIT_DATA : NC_64BIT_OFFSET), &target_));
+    int old_mode = 0;
+    written(nc_set_fill(target_, NC_NOFILL, &old_mode));
     for (int dimension = 0; dimension < dimensions; ++dimension) {
       Name name{};
-      fits(nc_inq_dim(source_.id(), dimension, name.data(), &lengths_.emplace_back()));
+      fits(nc_inq_dimname(source_.id(), dimension, name.data()));
       int same = 0;
-      fits(nc_def_dim(target_, name.data(), dimension == unlimited ? NC_UNLIMITED : lengths_.back(), &same));
+      fits(nc_def_dim(target_, name.data(), dimension == unlimited ? NC_UNLIMITED : lengths_[dimension],
+                      &same));
     }
     copy_attributes(NC_GLOBAL);
     for (int variable = 0; variable < variables; ++variable) define(variable);
@@ -80,6 +86,18 @@ class Copy {
     std::vector<int> axes(count);
     fits(nc_inq_vardimid(source_.id(), variable, axes.data()));
     return axes;
+  }
+
+  /// Of one record, if it has records.
+  double bytes_of(int variable, int unlimited) const {
+    nc_type type = NC_NAT;
+    std::size_t size = 0;
+    fits(nc_inq_vartype(source_.id(), variable, &type));
+    fits(nc_inq_type(source_.id(), type, nullptr, &size));
+    auto bytes = static_cast<double>(size);
+    for (const int axis : axes_of(variable))
+      bytes *= axis == unlimited ? 1 : static_cast<double>(lengths_.at(axis));
+    return bytes;
   }
 
   void define(int variable) const {

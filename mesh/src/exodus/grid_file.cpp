@@ -25,7 +25,7 @@ constexpr int longest_name = 255;
 /// An Exodus file that is written under a passing name, and removed unless it is finished.
 class Draft {
  public:
-  explicit Draft(const std::filesystem::path& file) : file_(file) {
+  Draft(const std::filesystem::path& file, bool is_large) : file_(file) {
     std::error_code error;
     const std::filesystem::file_status status = std::filesystem::status(file, error);
     if (std::filesystem::exists(status) && !std::filesystem::is_regular_file(status)) {
@@ -37,7 +37,8 @@ class Draft {
     int real_size = sizeof(double);
     int stored_size = sizeof(double);
     errno = 0;
-    id_ = ex_create(passing_.c_str(), EX_CLOBBER | EX_LARGE_MODEL, &real_size, &stored_size);
+    id_ = ex_create(passing_.c_str(), EX_CLOBBER | EX_LARGE_MODEL | (is_large ? EX_NETCDF4 : 0), &real_size,
+                    &stored_size);
     check(id_);
   }
   Draft(const Draft&) = delete;
@@ -144,8 +145,15 @@ class GridWriter {
 
   void write(const ResultNames& variables, const std::filesystem::path& file) {
     collectively(mesh_.comm(), [&] {
-      check_size(file);
-      if (rank_of(mesh_.comm()) == 0) define(draft_.emplace(file), variables);
+      const std::int64_t nodes = grid_.nodes.total * nodes_per_record_;
+      const std::int64_t elements = mesh_.count(3) * per_cell_;
+      if (std::max(nodes, elements) > most_nodes_in_a_file) {
+        throw Error(text("cannot write ", file.string(), ": it would have ", nodes, " nodes and ", elements,
+                         " elements, and the format holds ", most_nodes_in_a_file, " of each"));
+      }
+      const bool is_large =
+          std::max(8 * nodes, 4 * elements * grid_.nodes_per_element) > largest_classic_array;
+      if (rank_of(mesh_.comm()) == 0) define(draft_.emplace(file, is_large), variables);
     });
     write_nodes();
     std::int64_t first_cell = 0;
@@ -160,15 +168,6 @@ class GridWriter {
   }
 
  private:
-  void check_size(const std::filesystem::path& file) const {
-    constexpr std::int64_t largest_array = (std::int64_t{1} << 32) - 4;
-    const std::int64_t nodes = grid_.nodes.total * nodes_per_record_;
-    const std::int64_t elements = mesh_.count(3) * per_cell_;
-    if (std::max(8 * nodes, 4 * elements * grid_.nodes_per_element) <= largest_array) return;
-    throw Error(text("cannot write ", file.string(), ": ", nodes, " nodes and ", elements,
-                     " elements pass the format's limit of 4 GB for one array"));
-  }
-
   // Blocks and sets are each defined in one call, because every call that defines moves all the data.
   void define(const Draft& draft, ResultNames variables) {
     const int id = draft.id();

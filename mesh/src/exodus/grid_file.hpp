@@ -13,6 +13,9 @@
 
 namespace cartan::detail {
 
+/// In bytes, in the 64-bit offset format.
+constexpr std::int64_t largest_classic_array = (std::int64_t{1} << 32) - 4;
+
 /// The Exodus nodes, and the hexahedra or quadrilaterals, that stand for the cells of a mesh.
 struct Grid {
   std::vector<std::int64_t> cell_positions;
@@ -24,9 +27,9 @@ struct Grid {
   std::function<void(int cell, double* nodes)> connect;
 };
 
-/// Writes a 64-bit offset file with the blocks and side sets of the mesh, and room for these variables. The
-/// Exodus library chooses another format if the environment tells it to. The file appears under its name only
-/// once it is whole. Collective.
+/// Writes a 64-bit offset file with the blocks and side sets of the mesh, and room for these variables. It is
+/// a netCDF-4 file instead if an array is too large for that, or if the environment tells the Exodus library
+/// so. The file appears under its name only once it is whole. Collective.
 void write_grid(const Mesh& mesh, const Grid& grid, const ResultNames& variables,
                 const std::filesystem::path& file);
 

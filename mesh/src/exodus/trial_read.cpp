@@ -1,6 +1,10 @@
 // An MPI process must not be forked: some networks abort the job, and others lose pages in the child. So the
 // program is spawned anew, which copies no memory, and this file takes it over before its own code starts.
+// That needs Linux's /proc/self/exe, and the GNU C library, which passes the arguments to a constructor
+// function.
 #include "trial_read.hpp"
+
+#if defined(__linux__) && defined(__GLIBC__)
 
 #include <fcntl.h>
 #include <link.h>
@@ -13,15 +17,16 @@
 #include <cerrno>
 #include <cstdlib>
 #include <string>
-#include <vector>
+#include <string_view>
 
 #include "contents.hpp"
 
 namespace cartan::detail {
 namespace {
 
-/// The environment variable that names the file for the new process.
-constexpr const char* trial_variable = "CARTAN_TRIAL_READ";
+/// What the new process gets in the place of its own name, before that of the file. No path, no argument and
+/// no environment that a user gives to a program can make it one.
+constexpr std::string_view trial_name = "cartan: trial read of a mesh/";
 /// A report is this mark, then the message of a refusal if there is one, then the mark again.
 constexpr char mark = '\0';
 
@@ -29,9 +34,9 @@ void send(const std::string& bytes) {
   if (write(STDOUT_FILENO, bytes.data(), bytes.size()) < 0) _exit(1);
 }
 
-[[gnu::constructor(101)]] void read_and_exit_if_asked() {
-  const char* const file = std::getenv(trial_variable);
-  if (file == nullptr) return;
+[[gnu::constructor(101)]] void read_and_exit_if_asked(int argc, char** argv, char** /*environment*/) {
+  if (argc != 2 || argv[0] != trial_name) return;
+  const char* const file = argv[1];
   constexpr rlim_t least_seconds = 5;
   constexpr rlim_t slowest_bytes_a_second = 200'000;
   send({mark});
@@ -66,20 +71,16 @@ bool is_part_of_the_program() {
 
 /// The id of a new process that reports on the file to `output`, or -1.
 pid_t spawn_reader(const std::filesystem::path& file, int output) {
-  std::string program = "/proc/self/exe";
-  std::string request = text(trial_variable, '=', file.string());
-  const std::array<char*, 2> arguments = {program.data(), nullptr};
-  std::vector<char*> environment = {request.data()};
-  for (char** entry = environ; *entry != nullptr; ++entry) environment.push_back(*entry);
-  environment.push_back(nullptr);
+  std::string name(trial_name);
+  std::string path = file.string();
+  const std::array<char*, 3> arguments = {name.data(), path.data(), nullptr};
 
   posix_spawn_file_actions_t streams;
   posix_spawn_file_actions_init(&streams);
   posix_spawn_file_actions_adddup2(&streams, output, STDOUT_FILENO);
   posix_spawn_file_actions_addopen(&streams, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
   pid_t child = -1;
-  const int status =
-      posix_spawn(&child, program.c_str(), &streams, nullptr, arguments.data(), environment.data());
+  const int status = posix_spawn(&child, "/proc/self/exe", &streams, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&streams);
   return status == 0 ? child : -1;
 }
@@ -115,3 +116,9 @@ void try_in_another_process(const std::filesystem::path& file) {
 }
 
 }  // namespace cartan::detail
+
+#else
+
+void cartan::detail::try_in_another_process(const std::filesystem::path& /*file*/) {}
+
+#endif

@@ -242,6 +242,22 @@ BOOST_AUTO_TEST_CASE(the_direct_solver_refuses_singular_matrices) {
                         says("not finite"));
 }
 
+BOOST_AUTO_TEST_CASE(factors_that_one_rank_unwinds_do_not_wait_for_the_others) {
+  const auto hold_factors = [](const std::function<void()>& work) {
+    const auto inverse = direct_inverse(Grid{4, 1}.matrix());
+    work();
+  };
+  const auto meet = [] { MPI_Barrier(MPI_COMM_WORLD); };
+  const bool is_first = rank_of(MPI_COMM_WORLD) == 0;
+  BOOST_CHECK_THROW(hold_factors([&] {
+                      if (!is_first) meet();
+                      throw cartan::Error("failed");
+                    }),
+                    cartan::Error);
+  if (is_first) meet();
+  hold_factors(meet);
+}
+
 #ifndef __SANITIZE_ADDRESS__  // It needs an unlimited address space.
 BOOST_AUTO_TEST_CASE(the_direct_solver_refuses_factors_that_do_not_fit) {
   // A random graph has no small separators, so its factors are nearly dense.

@@ -46,7 +46,7 @@ double error_of_solve(const LinearSystem& system, bool single_precision, int lar
   Condensation factors(layout, layout.all(), largest_patch);
   const std::vector<double> ones(layout.size(), 1.0);
   std::vector<double> x(layout.size());
-  factors.factorize(system, {ones.data(), ones.data(), {}, single_precision, direct_inverse});
+  factors.factorize(system, {ones.data(), ones.data(), {}, single_precision, direct_inverse_of_blocks});
   factors.solve(b.data(), 1, x.data());
   double error = 0;
   for (const int n : owned_entries(layout)) error += std::abs(x[n] - exact(n));

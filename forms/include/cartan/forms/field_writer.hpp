@@ -39,6 +39,9 @@ class FieldWriter {
   static FieldWriter resume(const std::filesystem::path& file, const DeRham& complex, const State& fields,
                             double time, const std::vector<NamedCellValues>& cell_values = {});
 
+  /// The most cells whose fields one file holds, to judge beforehand whether a mesh fits.
+  static std::int64_t most_cells(int degree, const std::array<bool, 3>& invariant_axes = {});
+
   FieldWriter(FieldWriter&&) noexcept;
   FieldWriter& operator=(FieldWriter&&) noexcept;
   ~FieldWriter();

@@ -11,6 +11,9 @@
 
 namespace cartan::detail {
 
+/// Exodus numbers them with 32 bits.
+constexpr std::int64_t most_nodes_in_a_file = INT32_MAX;
+
 /// The variables of a file.
 struct ResultNames {
   std::vector<std::string> nodal;
