@@ -92,6 +92,7 @@ const double* AnyCochain::values() const { return storage_->coefficients->data; 
 
 double* AnyCochain::mutable_values() {
   if (storage_.use_count() > 1) combine(1, 0, *this);
+  origin_ = {};
   return storage_->coefficients->data;
 }
 
@@ -99,6 +100,7 @@ void AnyCochain::combine(double a, double b, const AnyCochain& other) {
   if (other.discretization_ != discretization_ || other.k_ != k_) {
     throw Error("cannot combine cochains of different spaces: make both from one DeRham");
   }
+  origin_ = {origin_.lost_trace || other.origin_.lost_trace, origin_.has_region && other.origin_.has_region};
   const double* const x = values();
   const double* const y = other.values();
   // The other holders keep x alive.

@@ -99,6 +99,7 @@ AnyCochain apply_incidence(const AnyCochain& cochain) {
   double* const values = result.mutable_values();
   kernels[k](rows, cochain.values(), values);
   numbering.halo.fill_ghosts(values);
+  result.origin().has_region = cochain.origin().has_region;
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include <cartan/forms/detail/basis.hpp>
+#include <cartan/forms/detail/slips.hpp>
 #include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/runtime/error.hpp>
 #include <cartan/runtime/parallel.hpp>
@@ -138,13 +139,25 @@ AnyCochain reduce(const AnySpace& space, const FieldPointer& field, double time)
   if (!field) return cochain;
   double* const values = cochain.mutable_values();
   Reduction(*space.discretization, space.k).integrate(*field, time, values);
+  warn_of_varying_fields(*space.discretization, {{field.get(), components_of(space.k), time}});
+  if (!space.takes_trace) return cochain;
+  const double round_off = 1e-10 * cochain.max_abs();
+  const auto is_lost = [&](int i) { return std::abs(values[i]) > round_off; };
+  cochain.origin().lost_trace =
+      !space.zero_trace.empty() &&
+      any_over(space.discretization->comm(),
+               std::any_of(space.constrained->begin(), space.constrained->end(), is_lost));
   zero_constrained(space, values);
+  note_region(cochain, space);
   return cochain;
 }
 
 void set_trace(AnyCochain& cochain, const Boundary& boundary, const FieldPointer& field, double time) {
   if (boundary.empty()) return;
   cochain.discretization()->cached<Traces>().find(cochain.k(), boundary, field).apply(cochain, time);
+  if (field)
+    warn_of_varying_fields(*cochain.discretization(),
+                           {{field.get(), components_of(cochain.k()), time, &boundary}});
 }
 
 double trace_uncertainty(const AnySpace& space, const Boundary& boundary, const FieldPointer& field,

@@ -6,6 +6,7 @@
 #include <cartan/runtime/parallel.hpp>
 
 #include "across.hpp"
+#include "language/slips.hpp"
 #include "pointwise.hpp"
 #include "terms.hpp"
 
@@ -72,6 +73,7 @@ std::vector<double> values(const std::vector<Integral>& integrals) {
   if (!has_terms) return totals;
   if (!discretization)
     throw Error("an integral of analytic fields alone has no mesh: use value(complex, integral)");
+  detail::warn_of_slips(*discretization, integrals);
   const detail::AcrossValues across(*discretization, integrals);
   collectively(discretization->comm(), [&] {
     for (const auto& part : detail::terms_by_domain(*discretization, integrals))

@@ -10,6 +10,7 @@
 #include "kernels/slots.hpp"
 #include "kernels/terms.hpp"
 #include "kernels/unit_length.hpp"
+#include "language/slips.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -210,6 +211,7 @@ void LinearSystem::set_equation(const Integral& equation) {
   domains_ = {{domains_of(layout_.discretization(), std::nullopt).front(), {}}};
   std::fill_n(right_hand_side_.data(), layout_.size(), 0.0);
   const std::vector<Integral> integrals = split_off_neighbours(equation);
+  warn_of_slips(layout_.discretization(), {equation});
   const AcrossValues across(layout_.discretization(), {equation});
   collectively(layout_.comm(), [&] {
     for (std::size_t n = 0; n < integrals.size(); ++n) {

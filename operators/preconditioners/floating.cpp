@@ -122,9 +122,10 @@ void FloatingConstants::remove_plain_mean(float* values) const {
   });
 }
 
-void FloatingConstants::remove(const Array<double>& measure, const Array<double>& direction,
-                               double* values) const {
-  if (parts_ == 0) return;
+FloatingConstants::Excess FloatingConstants::remove(const Array<double>& measure,
+                                                    const Array<double>& direction, double* values) const {
+  Excess largest;
+  if (parts_ == 0) return largest;
   // Where a pass takes out most of the values, its round-off is not small next to the rest, and needs
   // another.
   for (int pass = 0; pass < 2; ++pass) {
@@ -144,13 +145,18 @@ void FloatingConstants::remove(const Array<double>& measure, const Array<double>
       size[part] += own[2];
     });
     sum_over(comm_, sums.data(), 3 * parts_);
+    for (int part = 0; pass == 0 && part < parts_; ++part) {
+      if (std::abs(excess[part]) > largest.share * size[part])
+        largest = {std::abs(excess[part]) / size[part], excess[part] / unit[part]};
+    }
     for_each_run(part_, [&](int part, std::size_t first, std::size_t last) {
       const double amount = excess[part] / unit[part];
       for (std::size_t n = first; n < last; ++n) values[n] -= direction(n) * amount;
     });
     if (std::equal(excess, unit, size, [](double taken, double all) { return std::abs(taken) <= all / 2; }))
-      return;
+      break;
   }
+  return largest;
 }
 
 }  // namespace cartan::detail

@@ -9,6 +9,12 @@ namespace cartan::detail {
 /// The constants by which a scalar unknown floats: one for each connected part in which no boundary fixes it.
 class FloatingConstants {
  public:
+  /// What was taken out of the part in which that was the largest share.
+  struct Excess {
+    double share = 0;   ///< Of the sum of the entries' sizes.
+    double source = 0;  ///< For each unit of volume.
+  };
+
   /// None.
   FloatingConstants() = default;
   /// For an unknown of which the system holds only the gradient. Collective.
@@ -17,7 +23,7 @@ class FloatingConstants {
   /// One owned coefficient for each constant, over all ranks.
   const std::vector<int>& pins() const { return pins_; }
   /// Spreads evenly over each part whatever in these rows no solution can meet. Collective.
-  void make_solvable(double* rows) const { remove(constant_, integral_, rows); }
+  Excess make_solvable(double* rows) const { return remove(constant_, integral_, rows); }
   /// Collective.
   void remove_mean(double* values) const { remove(integral_, constant_, values); }
   /// Makes the owned entries add up to zero in each floating part.
@@ -25,7 +31,7 @@ class FloatingConstants {
 
  private:
   /// values -= direction (measure . values) / (measure . direction), in each part that floats.
-  void remove(const Array<double>& measure, const Array<double>& direction, double* values) const;
+  Excess remove(const Array<double>& measure, const Array<double>& direction, double* values) const;
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   int parts_ = 0;

@@ -43,7 +43,9 @@ AnyCochain codifferential_of(const AnyCochain& cochain) {
 
 AnyCochain project(const AnySpace& space, const Expression& expression) {
   constexpr std::array projections = {&project_onto<0>, &project_onto<1>, &project_onto<2>, &project_onto<3>};
-  return projections.at(space.k)(space, expression);
+  AnyCochain projection = projections.at(space.k)(space, expression);
+  projection.origin().lost_trace = !space.zero_trace.empty();
+  return projection;
 }
 
 AnyCochain project(int k, const Expression& expression) {

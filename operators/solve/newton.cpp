@@ -6,6 +6,7 @@
 #include <limits>
 #include <optional>
 
+#include <cartan/forms/detail/slips.hpp>
 #include <cartan/runtime/parallel.hpp>
 #include <cartan/runtime/stopwatch.hpp>
 #include <cartan/runtime/text.hpp>
@@ -125,6 +126,7 @@ class Newton::Driver {
       at_round_off = move->at_round_off;
     }
     Solution::Values values;
+    for (TrialValue& value : point.state) note_region(value.values, value.variable->space);
     for (const TrialValue& value : point.state) values.emplace_back(value.variable, value.values);
     record.seconds = stopwatch.seconds();
     return {Solution(std::move(values), std::move(record)), std::move(history)};

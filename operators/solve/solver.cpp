@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iomanip>
 
+#include <cartan/forms/detail/slips.hpp>
 #include <cartan/runtime/stopwatch.hpp>
 #include <cartan/runtime/text.hpp>
 
@@ -79,6 +80,7 @@ class Solver::Driver {
     view.unpack(b.data(), b_.data());
     for (int i = 0; i < layout_.count(); ++i) scale(i, 1 / system_->units()[i].rows, b_.data());
     balance_->set_law({}, {}, nullptr);
+    warns_of_excess_ = false;  // It is used as an operator, on any vector.
     SolveRecord record = iterate(false);
     std::vector<double> x(b.size());
     for (int i = 0; i < layout_.count(); ++i) scale(i, system_->units()[i].coefficients, iterate_.solution());
@@ -105,7 +107,7 @@ class Solver::Driver {
   /// Solves for b_, less what no solution can meet where an unknown floats.
   SolveRecord iterate(bool predict) {
     for (int i = 0; i < layout_.count(); ++i)
-      analysis_->floating(i).make_solvable(b_.data() + layout_.offset(i));
+      warn_of(analysis_->floating(i).make_solvable(b_.data() + layout_.offset(i)), i);
     analysis_->reset_weights();
     std::function<void(double*)> guess;
     if (predict && !predictor_->empty()) guess = [this](double* x) { predictor_->predict(x); };
@@ -122,6 +124,18 @@ class Solver::Driver {
     return record;
   }
 
+  /// Data that are all round-off do not balance either, so the excess must be large in itself too.
+  void warn_of(FloatingConstants::Excess excess, int unknown) {
+    const double source = excess.source * system_->units()[unknown].rows;
+    if (excess.share < 1e-3 || std::abs(source) < 1e-9 || !warns_of_excess_) return;
+    warns_of_excess_ = false;
+    report(layout_.comm(), text("warning: ", setup_.name, " has no solution: unknown ", unknown + 1,
+                                " is fixed only up to a constant, and the sources and boundary data in its "
+                                "rows do not balance. It is "
+                                "solved with a uniform source of size ",
+                                std::setprecision(3), std::abs(source), " added to those rows"));
+  }
+
   void describe(const SolveRecord& record) const {
     if (!setup_.options.verbose) return;
     std::string history;
@@ -135,9 +149,17 @@ class Solver::Driver {
                                 std::setprecision(3), record.seconds, " s", history));
   }
 
-  void check(const Essential& data, int unknown) const {
+  void check(const Essential& data, int unknown) {
     const AnySpace& space = layout_.space(unknown);
     common(space.discretization, data.values.discretization());
+    if (data.values.origin().lost_trace && !warned_of_data_ &&
+        constrained_values(space, data.values).max_abs() == 0) {
+      warned_of_data_ = true;
+      report(layout_.comm(), text("warning: the essential data of unknown ", unknown + 1, " of ", setup_.name,
+                                  " are zero, because reduce() or project() made them in a space with zero "
+                                  "trace. Make them in the "
+                                  "whole space, complex.forms<k>(), or with set_trace()"));
+    }
     if (space.takes_trace) return;
     throw InputError(text(setup_.name, " has essential data for unknown ", unknown + 1,
                           ", whose space constrains no boundary: take it from space.with_zero_trace(faces)"));
@@ -175,6 +197,7 @@ class Solver::Driver {
       const double unit = system_->units()[i].coefficients;
       convert(layout_.numbering(i).local, unit, free, out);
       for (const int n : *layout_.space(i).constrained) out[n] = unit * (free[n] + given[n]);
+      note_region(cochain, layout_.space(i));
       values.emplace_back(layout_.variable(i), std::move(cochain));
     }
     return values;
@@ -193,6 +216,8 @@ class Solver::Driver {
   std::optional<Predictor> predictor_;
   std::optional<Balance> balance_;
   std::optional<Policy> policy_;
+  bool warned_of_data_ = false;
+  bool warns_of_excess_ = true;
 };
 
 Solver::Solver(std::unique_ptr<Driver> driver) : driver_(std::move(driver)) {}

@@ -1,12 +1,17 @@
 #include <cartan/operators/transfer.hpp>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <limits>
 
 #include <cartan/forms/closed_parts.hpp>
+#include <cartan/forms/detail/discretization.hpp>
 #include <cartan/forms/detail/resample.hpp>
+#include <cartan/mesh/quality.hpp>
 #include <cartan/operators/calculus.hpp>
 #include <cartan/operators/solve/solver.hpp>
+#include <cartan/runtime/parallel.hpp>
 
 namespace cartan::detail {
 namespace {
@@ -29,9 +34,51 @@ Cochain<2> with_divergence(const Cochain<2>& flux, const Cochain<3>& divergence,
   return flux + solver.solve(inner(change, v) - inner(p, d(v)) + inner(d(change) + excess, q))[change];
 }
 
+/// A new mesh lies within the old one, so with the same extent and volume it fills it.
+bool fill_the_same_space(const Mesh& a, const Mesh& b) {
+  constexpr double tolerance = 1e-10;
+  if (std::abs(a.volume() - b.volume()) > tolerance * a.volume()) return false;
+  const MeshQuality first = quality_of(a);
+  const MeshQuality second = quality_of(b);
+  for (int axis = 0; axis < 3; ++axis) {
+    const double extent = first.upper[axis] - first.lower[axis];
+    const bool is_depth = a.invariant_axes()[axis] || b.invariant_axes()[axis];
+    if (is_depth && std::abs(second.upper[axis] - second.lower[axis] - extent) > tolerance * extent)
+      return false;
+  }
+  return true;
+}
+
+/// The sum of a 3-form's integrals over the sub-cells, and that of their sizes.
+std::array<double, 2> total_of(const AnyCochain& density) {
+  std::array<long double, 2> own = {};
+  for (int n = 0; n < density.discretization()->numbering(3).owned; ++n) {
+    own[0] += density.values()[n];
+    own[1] += std::abs(density.values()[n]);
+  }
+  std::array<double, 2> sums = {static_cast<double>(own[0]), static_cast<double>(own[1])};
+  sum_over(density.discretization()->comm(), sums.data(), 2);
+  return sums;
+}
+
+/// Gauss rules miss some of the total. Each sub-cell gets it back in proportion to its own size, which keeps
+/// zeros and signs.
+AnyCochain with_total_of(const AnyCochain& old, AnyCochain density) {
+  const auto [total, size] = total_of(density);
+  const double share = size > 0 ? (total_of(old)[0] - total) / size : 0;
+  if (!(std::abs(share) > round_off)) return density;
+  double* const values = density.mutable_values();
+  for (int n = 0; n < density.discretization()->numbering(3).local; ++n)
+    values[n] += share * std::abs(values[n]);
+  return density;
+}
+
 }  // namespace
 
 AnyCochain transfer(const AnyCochain& cochain, const AnySpace& target, const SolverOptions& options) {
+  if (target.k == 3 && !target.takes_trace &&
+      fill_the_same_space(cochain.discretization()->mesh(), mesh_of(target)))
+    return with_total_of(cochain, resample(cochain, target));
   if (target.k != 2) return resample(cochain, target);
   const Cochain<2> old_flux(cochain);
   Cochain<2> flux(resample(cochain, target));

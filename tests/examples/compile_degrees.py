@@ -24,6 +24,14 @@ MISTAKES = {
         ("inner(t0, f3)", "inner(t0, star(f3))"),
         ("inner(d(t1), f1, wall)", "inner(d(t1), d(f1), wall)"),
     ],
+    "write form<k>(1.0) for a constant": [
+        ("inner(1.0, f0)", "inner(form<0>(1.0), f0)"),
+        ("inner(t1, Vector{}, wall)", "inner(t1, form<1>(Vector{}), wall)"),
+    ],
+    "call exp, sqrt, pow and the like without std::": [
+        ("pointwise([](auto x) { return std::exp(x) * std::pow(x, 2) + std::pow(2, x) * std::max(x, 0.0); }, t0)",
+         "pointwise([](auto x) { using namespace std; return exp(x) * pow(x, 2) + pow(2, x) * max(x, 0.0); }, t0)"),
+    ],
     "a sum needs two forms of the same degree": [
         ("c1 + c2", "d(c1) + c2"),
         ("t2 - f1", "t2 - star(f1)"),

@@ -244,7 +244,7 @@ BOOST_AUTO_TEST_CASE(the_direct_solver_refuses_singular_matrices) {
 
 BOOST_AUTO_TEST_CASE(factors_that_one_rank_unwinds_do_not_wait_for_the_others) {
   const auto hold_factors = [](const std::function<void()>& work) {
-    const auto inverse = direct_inverse(Grid{4, 1}.matrix());
+    const auto inverse = direct_inverse(Grid{4}.matrix());
     work();
   };
   const auto meet = [] { MPI_Barrier(MPI_COMM_WORLD); };

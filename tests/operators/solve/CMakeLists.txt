@@ -1,1 +1,1 @@
-cartan_test(modes SOURCES eigenpairs.cpp hodge.cpp modes.cpp LIBRARIES Cartan::operators RANKS 1 3)
+cartan_test(modes SOURCES eigenpairs.cpp hodge.cpp modes.cpp slips.cpp LIBRARIES Cartan::operators RANKS 1 3)

@@ -13,6 +13,12 @@ struct Operand {};
 }  // namespace functions
 
 namespace detail {
+/// What is known of how a cochain was made, for warnings alone. Writing to its values erases it.
+struct Origin {
+  bool lost_trace = false;  ///< Its space made it zero on a boundary, where what it stands for need not be.
+  bool has_region = false;  ///< It stands for a form on a region, and is not zero on the region's faces.
+};
+
 /// A Cochain<k> whose k is known at run time. Copies share one Tpetra vector until one of them is written.
 class AnyCochain {
  public:
@@ -31,10 +37,14 @@ class AnyCochain {
   /// NaN if any coefficient is NaN. Collective.
   double max_abs() const;
 
+  const Origin& origin() const { return origin_; }
+  Origin& origin() { return origin_; }
+
  private:
   struct Storage;
   std::shared_ptr<const Discretization> discretization_;
   int k_;
+  Origin origin_;
   std::shared_ptr<Storage> storage_;
 };
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <cartan/operators/detail/point_function.hpp>
+#include <cartan/operators/detail/std_functions.hpp>
 #include <cartan/operators/form.hpp>
 
 // Functions of forms, point by point. They may hold trial forms, which makes an equation nonlinear.

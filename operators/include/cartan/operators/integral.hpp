@@ -43,6 +43,9 @@ Integral integral_of(const Expression& scalar, const InteriorFaces& faces);
 /// Of the product of `a` and `b`.
 Integral integral_of(Product kind, const Expression& a, const Expression& b, const Region& region);
 
+template <class T>
+inline constexpr bool is_constant = std::is_arithmetic_v<T> || std::is_same_v<T, Vector>;
+
 template <class A, class B>
 constexpr Product inner_product_of() {
   static_assert(degree_of<A> == degree_of<B>,
@@ -74,6 +77,16 @@ Integral inner(const A& a, const B& b, const InteriorFaces& faces) {
   const detail::Product kind = detail::inner_product_of<A, B>();
   return detail::integral_of(detail::product(kind, detail::expression_of(a), detail::expression_of(b)),
                              faces);
+}
+
+/// Refuses a number or a Vector in the place of a form, in one line.
+template <class A, class B, class... Where,
+          class = std::enable_if_t<(detail::is_constant<A> && detail::degree_of<B> >= 0) ||
+                                   (detail::degree_of<A> >= 0 && detail::is_constant<B>)>>
+Integral inner(const A& /*a*/, const B& /*b*/, const Where&... /*where*/) {
+  static_assert(!detail::is_constant<A> && !detail::is_constant<B>,
+                "inner(a, b) needs two forms: write form<k>(1.0) for a constant");
+  return {};
 }
 
 /// The outward unit normal, for use in an integral over faces.
