@@ -43,6 +43,7 @@ class Example(unittest.TestCase):
         done = self.launch(*command, **options)
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertNotIn("MUMPS", done.stderr)  # The default iterative solver is enough.
+        self.assertNotIn("warning", done.stderr)
         return rows_of(done.stdout)
 
     def assert_saved(self, file, times, names):
