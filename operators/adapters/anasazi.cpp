@@ -140,8 +140,14 @@ InvariantSubspace invariant_subspace(const InvariantSubspaceRequest& request) {
       .set("Dynamic Extra NEV", true)          // Without it Anasazi makes no room for the extra vectors.
       .set("Step Size", std::min(length, 10))  // Each test for convergence sorts a Schur form.
       .set("Maximum Restarts", std::max(0, request.max_products - length) / (length - request.count - kept));
-  const bool converged = Manager(problem, options).solve() == Anasazi::Converged;
-  return {orthonormal_vectors(*problem), converged};
+  Manager manager(problem, options);
+  const bool converged = manager.solve() == Anasazi::Converged;
+  std::vector<Complex> estimates;
+  for (const Anasazi::Value<double>& value : manager.getRitzValues()) {
+    if (static_cast<int>(estimates.size()) < request.count)
+      estimates.emplace_back(value.realpart, value.imagpart);
+  }
+  return {orthonormal_vectors(*problem), converged, std::move(estimates)};
 }
 
 std::vector<std::pair<Complex, std::vector<Complex>>> dense_eigenpairs(int size,

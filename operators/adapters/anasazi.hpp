@@ -43,6 +43,7 @@ struct InvariantSubspace {
   Columns
       basis;  ///< Orthonormal. It splits no conjugate pair, and is smaller if the search did not converge.
   bool converged = false;
+  std::vector<std::complex<double>> estimates;  ///< Of the `count` wanted eigenvalues, converged or not.
 };
 
 /// Anasazi's Krylov-Schur method for any real operator. Exceptions from it pass through. Collective.

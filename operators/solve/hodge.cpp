@@ -9,6 +9,7 @@
 #include <cartan/operators/calculus.hpp>
 #include <cartan/runtime/error.hpp>
 
+#include "least_flux.hpp"
 #include "noise.hpp"
 
 namespace cartan {
@@ -109,25 +110,11 @@ class Potentials {
   Solver solver_;
 };
 
-/// For fluxes the mixed form is not singular, and has a good preconditioner.
 template <>
-class Potentials<2> {
+class Potentials<2> : public LeastFlux {
  public:
   Potentials(const Space<2>& space, const SolverOptions& options)
-      : flux_(neighbour_of<2>(space.any())),
-        pressure_(neighbour_of<3>(space.any())),
-        solver_({flux_, pressure_}, options, "the search for a potential") {}
-
-  Cochain<2> operator()(const Cochain<3>& b) {
-    const Form<2> v = flux_.test();
-    return solver_.solve(inner(flux_, v) - inner(pressure_, d(v)) +
-                         inner(d(flux_) - b, pressure_.test()))[flux_];
-  }
-
- private:
-  Trial<2> flux_;
-  Trial<3> pressure_;
-  Solver solver_;
+      : LeastFlux(neighbour_of<2>(space.any()), options, "the search for a potential") {}
 };
 
 /// Before the 0-forms, and after the 3-forms.

@@ -20,8 +20,20 @@ namespace detail {
 namespace {
 
 using Complex = std::complex<double>;
-/// How much an eigenvalue is wanted, in its own units.
-using Merit = std::function<double(Complex value)>;
+
+/// The rightmost eigenvalues are sought within this many times the shift of the origin.
+constexpr double reach_of_a_shift = 3;
+/// Eigenvalues that lie far closer together than to the shift converge slowly. So after this many solves the
+/// shift falls by this factor, if it still reaches all that look wanted by then.
+constexpr int solves_before_a_descent = 300;
+constexpr double descent = 4;
+
+/// How much an eigenvalue is wanted, in its own units: the nearest to `shift`, or the rightmost that it
+/// reaches.
+double merit_of(Complex value, Complex shift, bool rightmost) {
+  if (!rightmost) return -std::abs(value - shift);
+  return std::abs(value) <= reach_of_a_shift * shift.real() ? value.real() : -std::abs(value);
+}
 
 void add(Complex factor, const ComplexVector& x, ComplexVector& sum) {
   for (std::size_t n = 0; n < x.size(); ++n) sum[n] += factor * x[n];
@@ -34,22 +46,23 @@ ComplexVector scaled(Complex factor, ComplexVector x) {
 
 class Search {
  public:
-  Search(const Pencil& pencil, Complex shift, Merit merit, const ModeOptions& options)
+  Search(const Pencil& pencil, Complex shift, bool rightmost, const ModeOptions& options)
       : pencil_(pencil),
         shift_(shift),
-        merit_(std::move(merit)),
+        first_shift_(shift),
+        rightmost_(rightmost),
         options_(options),
         bits_(rank_of(pencil.comm)) {
     find_weights();
-    inverse_ = pencil.shifted_inverse(shift);
+    set_shift(shift);
   }
 
   std::vector<Mode> run(int count) {
-    bool converged = extend(count);
+    bool converged = extend(count, rightmost_);
     std::vector<Ritz> pairs = ritz_pairs();
     for (bool complete = count == 1; converged && !complete;) {
       const std::size_t known = basis_.size();
-      converged = extend((count + 1) / 2);
+      converged = extend((count + 1) / 2, rightmost_);
       const std::vector<Ritz> before = std::exchange(pairs, ritz_pairs());
       complete = basis_.size() == known || !improves(pairs, before, count);
     }
@@ -100,6 +113,18 @@ class Search {
                   std::any_of(weights_.begin(), weights_.end(), [](double w) { return w > 0; })))
       throw InputError("the mass of an eigenproblem is zero");
   }
+
+  void set_shift(Complex shift) {
+    shift_ = shift;
+    inverse_ = nullptr;  // It may hold factors.
+    inverse_ = pencil_.shifted_inverse(shift);
+    for (std::size_t j = 0; j < basis_.size(); ++j) {
+      solutions_[j] = solved(basis_[j]);
+      images_[j] = weighted_mass(solutions_[j]);
+    }
+  }
+
+  double merit(Complex value) const { return merit_of(value, first_shift_, rightmost_); }
 
   bool is_real() const { return shift_.imag() == 0; }
 
@@ -167,7 +192,7 @@ class Search {
   }
 
   /// Adds about `count` more eigenvectors to the basis. False if the search gave up.
-  bool extend(int count) {
+  bool extend(int count, bool may_descend) {
     const int parts = is_real() ? 1 : 2;
     const std::vector<double> random = noise();
     const ComplexVector image = weighted_mass(solved({random.begin(), random.end()}));
@@ -181,20 +206,38 @@ class Search {
     request.apply = [&](const double* x, double* y) {
       to_real(scaled(unit, deflated(weighted_mass(solved(deflated(from_real(x)))))), y);
     };
-    request.merit = [&](Complex value) {
-      return value == 0.0 ? -HUGE_VAL : merit_(shift_ - unit / Complex(value.real(), std::abs(value.imag())));
+    const auto value_of = [&](Complex scaled_inverse) {
+      return shift_ - unit / Complex(scaled_inverse.real(), std::abs(scaled_inverse.imag()));
+    };
+    request.merit = [&](Complex estimate) {
+      return estimate == 0.0 ? -HUGE_VAL : merit_of(value_of(estimate), shift_, rightmost_);
     };
     request.start.resize(parts * pencil_.size);
     to_real(scaled(unit, rest), request.start.data());
     request.count = parts * count;
     request.tolerance = options_.tolerance;
-    request.max_products = options_.max_solves - solves_;
+    request.max_products =
+        std::min(options_.max_solves - solves_, may_descend ? solves_before_a_descent : options_.max_solves);
     const InvariantSubspace subspace = invariant_subspace(request);
+    const std::size_t known = basis_.size();
+    add_to_basis(subspace.basis);
+    if (subspace.converged || !may_descend || solves_ + solves_before_a_descent > options_.max_solves)
+      return subspace.converged;
+    if (basis_.size() > known)
+      return extend(std::max(1, count - static_cast<int>(basis_.size() - known)), true);
+    const auto stays_in_reach = [&](Complex estimate) {
+      return std::abs(value_of(estimate)) < reach_of_a_shift * shift_.real() / descent;
+    };
+    const bool descends = std::all_of(subspace.estimates.begin(), subspace.estimates.end(), stays_in_reach);
+    if (descends) set_shift(shift_ / descent);
+    return extend(count, descends);
+  }
 
+  void add_to_basis(const Columns& columns) {
     // Of the real directions, only half are independent as complex ones. The others leave their error.
     std::vector<ComplexVector> found;
-    found.reserve(subspace.basis.size());
-    for (const std::vector<double>& column : subspace.basis) found.push_back(from_real(column.data()));
+    found.reserve(columns.size());
+    for (const std::vector<double>& column : columns) found.push_back(from_real(column.data()));
     while (!found.empty()) {
       std::vector<double> lengths;
       lengths.reserve(found.size());
@@ -206,7 +249,6 @@ class Search {
       solutions_.push_back(solved(basis_.back()));
       images_.push_back(weighted_mass(solutions_.back()));
     }
-    return subspace.converged;
   }
 
   static ComplexVector combined(const std::vector<ComplexVector>& vectors, const ComplexVector& factors) {
@@ -235,18 +277,18 @@ class Search {
       if (std::abs(value.imag()) < resolution(value) / 100) value.imag(0);
       pairs.push_back({value, std::move(combination), residual});
     }
-    const auto merit = [&](const Ritz& pair) {
-      return merit_(pair.value) + (pair.value.imag() > 0 ? resolution(pair.value) : 0);
+    const auto rank = [&](const Ritz& pair) {
+      return merit(pair.value) + (pair.value.imag() > 0 ? resolution(pair.value) : 0);
     };
     std::stable_sort(pairs.begin(), pairs.end(),
-                     [&](const Ritz& a, const Ritz& b) { return merit(a) > merit(b); });
+                     [&](const Ritz& a, const Ritz& b) { return rank(a) > rank(b); });
     return pairs;
   }
 
   bool improves(const std::vector<Ritz>& now, const std::vector<Ritz>& before, std::size_t count) const {
     if (std::min(now.size(), count) > before.size()) return true;
     for (std::size_t i = 0; i < std::min(now.size(), count); ++i) {
-      if (merit_(now[i].value) > merit_(before[i].value) + 2 * resolution(now[i].value)) return true;
+      if (merit(now[i].value) > merit(before[i].value) + 2 * resolution(now[i].value)) return true;
     }
     return false;
   }
@@ -265,7 +307,8 @@ class Search {
 
   const Pencil& pencil_;
   Complex shift_;
-  Merit merit_;
+  Complex first_shift_;
+  bool rightmost_;
   ModeOptions options_;
   std::mt19937_64 bits_;
   std::vector<double> weights_;
@@ -276,7 +319,7 @@ class Search {
   std::vector<ComplexVector> images_;     ///< T of each.
 };
 
-std::vector<Mode> find_modes(const Pencil& pencil, int count, Complex shift, const Merit& merit,
+std::vector<Mode> find_modes(const Pencil& pencil, int count, Complex shift, bool rightmost,
                              const ModeOptions& options) {
   if (!pencil.mass || !pencil.shifted_inverse)
     throw InputError("a pencil needs a mass and a shifted inverse");
@@ -288,7 +331,7 @@ std::vector<Mode> find_modes(const Pencil& pencil, int count, Complex shift, con
     throw InputError(text("an eigenproblem with ", size, " coefficients is too small for ", count,
                           " eigenvalues: use a finer mesh"));
   }
-  return Search(pencil, shift, merit, options).run(count);
+  return Search(pencil, shift, rightmost, options).run(count);
 }
 
 }  // namespace
@@ -297,17 +340,13 @@ std::vector<Mode> find_modes(const Pencil& pencil, int count, Complex shift, con
 std::vector<Mode> nearest_modes(const Pencil& pencil, int count, std::complex<double> target,
                                 const ModeOptions& options) {
   if (!std::isfinite(std::abs(target))) throw InputError("the target of an eigenproblem must be finite");
-  return detail::find_modes(
-      pencil, count, target, [=](std::complex<double> value) { return -std::abs(value - target); }, options);
+  return detail::find_modes(pencil, count, target, false, options);
 }
 
 std::vector<Mode> rightmost_modes(const Pencil& pencil, int count, double reach, const ModeOptions& options) {
   if (!(reach > 0) || !std::isfinite(reach))
     throw InputError("the reach of an eigenproblem must be positive and finite");
-  const auto merit = [=](std::complex<double> value) {
-    return std::abs(value) <= reach ? value.real() : -std::abs(value);
-  };
-  return detail::find_modes(pencil, count, reach / 3, merit, options);
+  return detail::find_modes(pencil, count, reach / detail::reach_of_a_shift, true, options);
 }
 
 }  // namespace cartan

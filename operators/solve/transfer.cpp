@@ -13,6 +13,8 @@
 #include <cartan/operators/solve/solver.hpp>
 #include <cartan/runtime/parallel.hpp>
 
+#include "least_flux.hpp"
+
 namespace cartan::detail {
 namespace {
 
@@ -21,17 +23,14 @@ constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
 
 /// `flux` with the least change in `space` that gives it this divergence.
 Cochain<2> with_divergence(const Cochain<2>& flux, const Cochain<3>& divergence, const Space<2>& space,
-                           const Space<3>& densities, SolverOptions options) {
+                           SolverOptions options) {
   const Cochain<3> excess = d(flux) - divergence;
   const double allowed = round_off * max_abs(flux);
   const double largest = max_abs(excess);
   if (!(largest > allowed)) return flux;
   options.tolerance =
       std::clamp(0.01 * allowed / largest, options.tolerance, std::max(options.tolerance, 1e-3));
-  const auto [change, v] = trial_and_test(space);
-  const auto [p, q] = trial_and_test(densities);
-  Solver solver({change, p}, options, "the transfer of a 2-form");
-  return flux + solver.solve(inner(change, v) - inner(p, d(v)) + inner(d(change) + excess, q))[change];
+  return flux - LeastFlux(space, options, "the transfer of a 2-form")(excess);
 }
 
 /// A new mesh lies within the old one, so with the same extent and volume it fills it.
@@ -82,9 +81,7 @@ AnyCochain transfer(const AnyCochain& cochain, const AnySpace& target, const Sol
   if (target.k != 2) return resample(cochain, target);
   const Cochain<2> old_flux(cochain);
   Cochain<2> flux(resample(cochain, target));
-  AnySpace densities;
-  densities.discretization = target.discretization;
-  densities.k = 3;
+  const AnySpace densities = LeastFlux::densities_of(Space<2>(target)).any();
   // Round-off in the old divergence is not worth carrying over: on a coarser mesh it would add up.
   const Cochain<3> old_divergence = d(old_flux);
   const bool is_solenoidal = max_abs(old_divergence) <= 16 * round_off * max_abs(old_flux);
@@ -96,7 +93,7 @@ AnyCochain transfer(const AnyCochain& cochain, const AnySpace& target, const Sol
     changes = changes.with_zero_trace(changes.mesh().boundary());
     ClosedParts(changes).balance(flux);
   }
-  return with_divergence(flux, divergence, changes, Space<3>(densities), options).any();
+  return with_divergence(flux, divergence, changes, options).any();
 }
 
 }  // namespace cartan::detail

@@ -87,7 +87,7 @@ BOOST_AUTO_TEST_CASE(plane_poiseuille_flow_has_orszags_unstable_wave) {
   const std::vector<Mode> nearest = nearest_modes(pencil, 1, {0, 0.24});
   check_values(nearest, {orszag}, 1e-5);
   BOOST_TEST(l2_norm(d(nearest[0].real(u))) < 1e-7);
-  check_values(rightmost_modes(pencil, 2, 1), {orszag, std::conj(orszag)}, 1e-5);
+  check_values(rightmost_modes(pencil, 2, 10), {orszag, std::conj(orszag)}, 1e-5);
 }
 
 BOOST_AUTO_TEST_CASE(a_fast_oscillation_that_grows_is_found_among_slow_decays) {
@@ -100,6 +100,15 @@ BOOST_AUTO_TEST_CASE(a_fast_oscillation_that_grows_is_found_among_slow_decays) {
   BOOST_CHECK_THROW(rightmost_modes(pencil, 40, 1e4, {1e-8, 50}), ModesNotFound);
   BOOST_CHECK_THROW(rightmost_modes(pencil, 1, 0), InputError);
   BOOST_CHECK_THROW(nearest_modes(pencil, 1000, 0), InputError);
+}
+
+BOOST_AUTO_TEST_CASE(a_reach_far_beyond_a_tight_cluster_loses_neither_it_nor_a_fast_wave) {
+  for (const double frequency : {0.5, 20.0, 700.0}) {
+    std::vector<Complex> values = {{0.002, frequency}};
+    for (int i = 1; i < 400; ++i) values.insert(values.end(), {{-1e-3 * i * i, 0}, {-0.05 * i, 0.3 * i}});
+    check_values(rightmost_modes(pencil_with(values), 4, 1000),
+                 {{0.002, frequency}, {0.002, -frequency}, -1e-3, -1e-3}, 1e-5);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_small_problem_gives_the_finite_values_that_it_has) {

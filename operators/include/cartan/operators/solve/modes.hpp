@@ -27,7 +27,8 @@ struct Pencil {
   std::size_t size = 0;  ///< Of this rank's vectors.
   /// M x.
   std::function<std::vector<double>(const std::vector<double>& x)> mass;
-  /// Makes the map from b to (shift M - A)^-1 b. It is called once. If the shift is real, so is each b.
+  /// Makes the map from b to (shift M - A)^-1 b. It is called once for each shift. If the shift is real, so
+  /// is each b.
   std::function<Inverse(std::complex<double> shift)> shifted_inverse;
   /// If there are any, a vector is laid out as for a LinearEquation in these.
   std::vector<Unknown> unknowns = {};
@@ -100,7 +101,9 @@ std::vector<Mode> nearest_modes(const Pencil& pencil, int count, std::complex<do
                                 const ModeOptions& options = {});
 
 /// The same for the modes with the largest real parts, among those with |lambda| <= reach. If these are too
-/// few, others follow. The one shift is real, reach / 3, and the search takes longer the larger `reach` is.
+/// few, others follow. The shifts are real. The first is reach / 3, and smaller ones follow while that
+/// converges slowly, so a needlessly large reach costs a few more. No such search can prove that it missed
+/// nothing.
 std::vector<Mode> rightmost_modes(const Pencil& pencil, int count, double reach,
                                   const ModeOptions& options = {});
 
