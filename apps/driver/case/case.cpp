@@ -142,6 +142,9 @@ Case::Case(App its_app) : app(std::move(its_app)), model(app.make_model()) {
   keys.add("initial.from", from, file_path,
            "The output directory of another run, whose last fields begin this one.")
       .optional();
+  keys.add("initial.file", samples, file_path, "A netCDF file with the initial fields on a grid.")
+      .optional()
+      .instead_of("from");
   declare_fields(*this);
   const auto read = [this](const Value& table) { read_measures(table, measures); };
   keys.add("integrals", "A column of history.csv: the integral of an expression over the mesh.", read)

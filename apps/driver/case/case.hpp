@@ -125,7 +125,8 @@ struct Case : Settings {
   Document keys;
 
   MeshSource mesh;
-  std::filesystem::path from;  ///< initial.from, as seen from the working directory; empty if not given.
+  std::filesystem::path from;     ///< initial.from, as seen from the working directory; empty if not given.
+  std::filesystem::path samples;  ///< The same of initial.file.
   std::vector<BoundaryEntry> boundaries;
   OutputSettings output;
   std::vector<Measure> measures;  ///< The integrals, and then the maxima.

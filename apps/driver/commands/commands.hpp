@@ -18,6 +18,7 @@ struct Arguments {
   bool json = false;
   std::string vary;
   int levels = 3;
+  std::array<int, 3> points{};
 };
 
 /// The case that the command line names and changes, once its warnings are printed.
@@ -29,6 +30,7 @@ struct CommandCase : Case {
 void run_command(const Arguments& arguments);
 void check_command(const Arguments& arguments);
 void mesh_command(const Arguments& arguments);
+void export_command(const Arguments& arguments);
 void converge_command(const Arguments& arguments);
 
 /// What a signal asks of a run, in rising order of urgency.

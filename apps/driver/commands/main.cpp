@@ -47,6 +47,14 @@ class CommandLine {
         ->check(CLI::Range(2, 12));
     add_output_options(converge);
 
+    CLI::App& to_grid = add("export", "Saves the fields of a run on an even grid, as netCDF", export_command);
+    to_grid.add_option("DIR", arguments_.input, "The output directory of a run")->required()->type_name("");
+    to_grid.add_option("--points", arguments_.points, "Their numbers along the axes")
+        ->required()
+        ->type_name("NX NY NZ");
+    to_grid.add_option("--output", arguments_.output, "The file to write")->required()->type_name("FILE");
+    to_grid.add_flag("--overwrite", arguments_.overwrite, "Replaces that file");
+
     add("keys", "Lists the keys of a case, with their defaults and meanings", keys_command);
   }
 

@@ -69,11 +69,14 @@ DeRham discretize(const Case& input);
 /// Prints what the user should know of a case's mesh.
 void warn_of_mesh(const DeRham& complex);
 
+/// Throws InputError unless it is the output directory of a run, with the file that is `needed`.
+void require_results(const std::filesystem::path& directory, const char* needed);
 /// Moves the start of the case to the time of the other run's checkpoint, if it has initial.from.
 void find_start(Case& input);
-/// What initial.from brings onto `complex`. It says how much that changed the fields.
+/// What initial.from or initial.file brings onto `complex`. It says how much that changed the fields.
 Start imported_start(const Case& input, const DeRham& complex);
 
+SomeCochain zero_form(const DeRham& complex, int k);
 NamedCochain named(const std::string& name, SomeCochain& cochain);
 
 /// The present values of a case's fields.

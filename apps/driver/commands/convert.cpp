@@ -1,8 +1,12 @@
+// The commands that describe or convert a file: mesh and export.
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <deque>
 #include <fstream>
 
+#include <cartan/forms/grid.hpp>
 #include <cartan/mesh/exodus.hpp>
 #include <cartan/mesh/quality.hpp>
 #include <cartan/mesh/read.hpp>
@@ -35,20 +39,20 @@ bool is_case(const Arguments& arguments) {
   return (extension == ".toml" || case_options) && !is_mesh(arguments.input);
 }
 
-void require_free_to_write(const Arguments& arguments, const fs::path& source) {
+/// `option` names the file.
+void require_free_to_write(const Arguments& arguments, const char* option,
+                           const std::vector<fs::path>& inputs) {
   const fs::path target = arguments.output;
-  if (target.empty()) return;
-  if (same_file(target, arguments.input) || same_file(target, source)) {
-    throw InputError(fmt::format("--write would replace the input file {}", arguments.output));
+  for (const fs::path& input : inputs) {
+    if (same_file(target, input))
+      throw InputError(fmt::format("{} would replace the input file {}", option, arguments.output));
   }
   on_root([&] {
-    if (fs::is_directory(target) || !fs::is_directory(fs::absolute(target).parent_path())) {
+    if (target.empty() || fs::is_directory(target) || !fs::is_directory(fs::absolute(target).parent_path()))
       throw InputError(
-          fmt::format("--write needs a file in a directory that exists, not {}", arguments.output));
-    }
-    if (!arguments.overwrite && fs::exists(target) && !fs::is_empty(target)) {
+          fmt::format("{} needs a file in a directory that exists, not {}", option, arguments.output));
+    if (!arguments.overwrite && fs::exists(target) && !fs::is_empty(target))
       throw InputError(fmt::format("{} exists; use --overwrite to replace it", arguments.output));
-    }
   });
 }
 
@@ -56,11 +60,11 @@ Mesh load(const Arguments& arguments) {
   if (!is_case(arguments)) {
     if (!arguments.settings.empty())
       throw InputError("--set needs a case file, and " + arguments.input + " is a mesh");
-    require_free_to_write(arguments, arguments.input);
+    if (!arguments.output.empty()) require_free_to_write(arguments, "--write", {arguments.input});
     return read_mesh(arguments.input);
   }
   const CommandCase input(arguments);
-  require_free_to_write(arguments, input.mesh.file);
+  if (!arguments.output.empty()) require_free_to_write(arguments, "--write", {input.file, input.mesh.file});
   require_memory_to_mesh(input.mesh);
   return input.mesh.build();
 }
@@ -157,6 +161,24 @@ void mesh_command(const Arguments& arguments) {
   if (arguments.output.empty()) return;
   write_exodus(mesh, arguments.output);
   note(fmt::format("Wrote {}.", arguments.output));
+}
+
+void export_command(const Arguments& arguments) {
+  const fs::path directory = arguments.input;
+  require_results(directory, file_name::fields);
+  const Case input(arguments.app, directory / file_name::resolved_case);
+  std::vector<fs::path> inputs = {input.mesh.file};
+  for (const std::string& name : result_files()) inputs.push_back(directory / name);
+  require_free_to_write(arguments, "--output", inputs);
+
+  const DeRham complex(input.mesh.build(), input.degree);
+  std::deque<SomeCochain> cochains;
+  State fields;
+  for (const Output& field : input.fields)
+    fields.push_back(named(field.name, cochains.emplace_back(zero_form(complex, field.k))));
+  const std::size_t times =
+      export_to_grid(directory / file_name::fields, complex, fields, arguments.points, arguments.output);
+  note(fmt::format("Wrote {}, with {} time{}.", arguments.output, times, times == 1 ? "" : "s"));
 }
 
 }  // namespace cartan::driver

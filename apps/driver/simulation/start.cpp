@@ -1,4 +1,4 @@
-// A run that begins where another one stands: initial.from.
+// A run that begins from stored fields: initial.from and initial.file.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <cartan/forms/grid.hpp>
 #include <cartan/mesh/quality.hpp>
 #include <cartan/operators/integral.hpp>
 #include <cartan/operators/transfer.hpp>
@@ -20,21 +21,6 @@ namespace fs = std::filesystem;
 
 /// Coarse flat faces on a curved wall lose this much of the volume.
 constexpr double faceting_loss = 0.1;
-
-void require_results(const fs::path& directory) {
-  on_root([&] {
-    std::error_code ignored;
-    if (!fs::is_directory(directory, ignored)) {
-      throw InputError(
-          fmt::format("{} is not a directory; give the output directory of a run", directory.string()));
-    }
-    for (const char* name : {file_name::resolved_case, file_name::checkpoint}) {
-      if (fs::exists(directory / name, ignored)) continue;
-      throw InputError(
-          fmt::format("{} holds no {}; give the output directory of a run", directory.string(), name));
-    }
-  });
-}
 
 /// The extent of the second mesh over that of the first, along the axes on which one of them is invariant.
 /// Throws InputError unless the two cover the same domain along the other axes.
@@ -60,13 +46,6 @@ double depth_ratio(const Mesh& earlier, const Mesh& mesh, bool are_boxes) {
   if (change > faceting_loss) throw InputError("the domains differ: " + volumes);
   if (change > 0.01) warn("the domain of initial.from is not quite the same: " + volumes);
   return ratio;
-}
-
-SomeCochain zero_form(const DeRham& complex, int k) {
-  if (k == 0) return Cochain<0>(complex.forms<0>());
-  if (k == 1) return Cochain<1>(complex.forms<1>());
-  if (k == 2) return Cochain<2>(complex.forms<2>());
-  return Cochain<3>(complex.forms<3>());
 }
 
 template <int k>
@@ -116,12 +95,53 @@ Start transfer_from(const Case& input, const DeRham& complex) {
   return start;
 }
 
+template <int k>
+void read_samples(const fs::path& file, const std::string& name, const DeRham& complex, Cochain<k>& cochain) {
+  const auto read = [&](const char* suffix) { return read_grid(file, name + suffix); };
+  if constexpr (k == 0 || k == 3) {
+    cochain = reduce(complex.forms<k>(), field_from_grid(complex, read("")));
+  } else {
+    cochain = reduce(complex.forms<k>(), field_from_grid(complex, {read("_x"), read("_y"), read("_z")}));
+  }
+}
+
+Start samples_from(const Case& input, const DeRham& complex) {
+  Start start;
+  for (const Output* field : imported_fields(input)) {
+    SomeCochain& cochain = start.fields.emplace(field->name, zero_form(complex, field->k)).first->second;
+    std::visit([&](auto& held) { read_samples(input.samples, field->name, complex, held); }, cochain);
+    note(fmt::format("Read {} from {}. Its {} is {:.9g}.", field->name, input.samples.string(),
+                     field->norm_name, norm_of(*field, cochain)));
+  }
+  return start;
+}
+
 }  // namespace
+
+SomeCochain zero_form(const DeRham& complex, int k) {
+  if (k == 0) return Cochain<0>(complex.forms<0>());
+  if (k == 1) return Cochain<1>(complex.forms<1>());
+  if (k == 2) return Cochain<2>(complex.forms<2>());
+  return Cochain<3>(complex.forms<3>());
+}
+
+void require_results(const fs::path& directory, const char* needed) {
+  on_root([&] {
+    std::error_code ignored;
+    const std::string advice = "; give the output directory of a run";
+    if (!fs::is_directory(directory, ignored))
+      throw InputError(directory.string() + " is not a directory" + advice);
+    for (const char* name : {file_name::resolved_case, needed}) {
+      if (!fs::exists(directory / name, ignored))
+        throw InputError(directory.string() + " holds no " + name + advice);
+    }
+  });
+}
 
 void find_start(Case& input) {
   if (input.from.empty()) return;
   input.place_of("initial.from").blame([&] {
-    require_results(input.from);
+    require_results(input.from, file_name::checkpoint);
     input.start_at(read_checkpoint_metadata(input.from / file_name::checkpoint).time);
   });
   if (input.time.steps_from(input.time.start) <= 0) {
@@ -133,6 +153,8 @@ void find_start(Case& input) {
 }
 
 Start imported_start(const Case& input, const DeRham& complex) {
+  if (!input.samples.empty())
+    return input.place_of("initial.file").blame([&] { return samples_from(input, complex); });
   if (input.from.empty()) return {};
   return input.place_of("initial.from").blame([&] { return transfer_from(input, complex); });
 }
