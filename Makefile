@@ -5,6 +5,7 @@
 #   make test      the tests; PRESET=sanitize runs them under the sanitizers
 #   make lint      the formatter's check and the linters
 #   make bench     hall-mhd beside FEniCSx and beside a spectral code
+#   make conda     hall-mhd and its plots with conda-forge's current fmt, CLI11 and NumPy; needs micromamba
 #   make package   a .deb in build-portable/
 #   make clean     removes the builds, and keeps results/
 
@@ -17,7 +18,7 @@ INSTALL_PACKAGES ?= cmake/install-packages
 BUILD = $(if $(filter default,$(PRESET)),build,build-$(PRESET))
 FOLDERS = mesh forms operators timeint physics apps tests cmake docs
 CXX_FILES = $(shell find $(FOLDERS) -name '*.cpp' -o -name '*.hpp')
-PYTHON_FILES = $(shell find $(FOLDERS) -name '*.py') apps/hall_mhd/hall-mhd-plot
+PYTHON_FILES = $(shell find $(FOLDERS) -name '*.py') apps/driver/plots/cartan-plot apps/hall_mhd/hall-mhd-plot
 
 # $(call configure,PURPOSES) also installs the packages for those purposes.
 define configure
@@ -25,7 +26,7 @@ define configure
 cmake --preset $(PRESET) --log-level=WARNING $(CMAKE_ARGS)
 endef
 
-.PHONY: all run test lint bench package clean
+.PHONY: all run test lint bench conda package clean
 .NOTPARALLEL:
 
 all:
@@ -52,6 +53,21 @@ bench: all
 	$(PYTHON) apps/benchmarks/compare.py
 	$(PYTHON) apps/benchmarks/accuracy.py
 
+# Two environments, so that the netCDF of the Python one cannot hide the system's from the compiler.
+CONDA = $(CURDIR)/build-conda
+CONDA_CREATE = micromamba create --yes --quiet --override-channels --channel conda-forge --prefix
+conda:
+	@$(INSTALL_PACKAGES) run libraries build
+	$(CONDA_CREATE) $(CONDA)/cxx fmt cli11
+	$(CONDA_CREATE) $(CONDA)/python python numpy matplotlib-base netcdf4
+	cmake --preset default -B $(CONDA) --log-level=WARNING -DCARTAN_BUILD_TESTS=OFF $(CMAKE_ARGS) \
+	  -Dfmt_DIR=$(CONDA)/cxx/lib/cmake/fmt -DCLI11_DIR=$(CONDA)/cxx/share/cmake/CLI11
+	cmake --build $(CONDA) -j $(JOBS) --target hall-mhd
+	$(CONDA)/bin/hall-mhd run apps/hall_mhd/cases/gem.toml --set time.end=1 --output $(CONDA)/gem --overwrite
+	for options in "" --reconnection "--spectrum --profile" "--animate --field-lines"; do \
+	  CARTAN_PLOT_RELAUNCHED=1 $(CONDA)/python/bin/python $(CONDA)/bin/hall-mhd-plot $(CONDA)/gem $$options || exit 1; \
+	done
+
 package: override PRESET = portable
 package:
 	$(call configure,package)
@@ -59,4 +75,4 @@ package:
 	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)
 
 clean:
-	rm -rf build build-portable build-sanitize .mypy_cache
+	rm -rf build build-conda build-portable build-sanitize .mypy_cache

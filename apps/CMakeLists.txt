@@ -1,4 +1,5 @@
 add_subdirectory(driver)
 add_subdirectory(hall_mhd)
+add_subdirectory(em_waves)
 add_subdirectory(examples)
 add_subdirectory(benchmarks)

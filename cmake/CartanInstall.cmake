@@ -21,7 +21,6 @@ if(CARTAN_BUILD_APPS)
   # The installed app finds a Trilinos outside the system's folders where the build did.
   set_target_properties(hall-mhd PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS hall-mhd)
-  install(PROGRAMS apps/hall_mhd/hall-mhd-plot TYPE BIN)
   install(DIRECTORY apps/hall_mhd/cases DESTINATION ${CMAKE_INSTALL_DATADIR}/cartan)
 endif()
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/cartan OPTIONAL)
@@ -39,7 +38,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CARTAN_NATIVE AND NOT CARTAN_SANITIZE)
   set(CPACK_GENERATOR DEB)
   set(CPACK_PACKAGE_NAME cartan)
   set(CPACK_PACKAGE_CONTACT "The Cartan project" CACHE STRING "The maintainer of the package")
-  set(CPACK_PACKAGE_DESCRIPTION "The programs hall-mhd and hall-mhd-plot with their cases, and the C++ libraries
+  set(CPACK_PACKAGE_DESCRIPTION "The programs hall-mhd, hall-mhd-plot and cartan-plot with their cases, and the C++ libraries
 for find_package(Cartan).")
   set(CPACK_STRIP_FILES ON)
   include(CPack)

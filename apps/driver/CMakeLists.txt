@@ -18,3 +18,19 @@ set_source_files_properties(commands/main.cpp PROPERTIES COMPILE_DEFINITIONS CAR
 # The work is done in the expressions and the libraries, and the other files compile twice as fast so.
 file(GLOB others CONFIGURE_DEPENDS case/*.cpp commands/*.cpp output/*.cpp simulation/*.cpp text/*.cpp)
 set_source_files_properties(${others} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
+
+# cartan_plot_program(SCRIPT PACKAGE) puts a program of plots in bin/, and its Python package in share/cartan/.
+function(cartan_plot_program script package)
+  cmake_path(GET script FILENAME program)
+  configure_file(${script} ${PROJECT_BINARY_DIR}/bin/${program} COPYONLY)
+  install(PROGRAMS ${script} TYPE BIN)
+  cmake_path(GET package FILENAME name)
+  file(GLOB modules CONFIGURE_DEPENDS ${package}/*.py)
+  file(REMOVE_RECURSE ${PROJECT_BINARY_DIR}/share/cartan/${name})
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/cartan/${name})
+  foreach(module IN LISTS modules)
+    configure_file(${module} ${PROJECT_BINARY_DIR}/share/cartan/${name}/ COPYONLY)
+  endforeach()
+  install(FILES ${modules} DESTINATION share/cartan/${name})
+endfunction()
+cartan_plot_program(plots/cartan-plot plots/cartan_plot)

@@ -197,7 +197,7 @@ std::vector<Vector> gathered_if_different(MPI_Comm comm, const std::vector<Vecto
 
 /// So many points of one cell are evaluated at once, one in each lane of a vector register.
 constexpr std::size_t lanes = 8;
-using Lanes = std::array<double, lanes>;
+using Lanes = double __attribute__((vector_size(lanes * sizeof(double))));
 
 /// The Lagrange [0] and the edge [1] polynomials of one axis, at a point in each lane.
 class AxisBasis {
@@ -213,20 +213,18 @@ class AxisBasis {
   void move_to(const Lanes& x) {
     Lanes edge{};
     for (std::size_t i = 0; i < nodes_.size(); ++i) {
-      Lanes value;
       Lanes slope{};
-      value.fill(scales_[i]);
+      Lanes value = slope + scales_[i];
       for (std::size_t j = 0; j < nodes_.size(); ++j) {
-        for (std::size_t l = 0; j != i && l < lanes; ++l) {
-          slope[l] = slope[l] * (x[l] - nodes_[j]) + value[l];
-          value[l] *= x[l] - nodes_[j];
-        }
+        if (j == i) continue;
+        slope = slope * (x - nodes_[j]) + value;
+        value *= x - nodes_[j];
       }
-      for (std::size_t l = 0; l < lanes; ++l) edge[l] -= slope[l];
+      edge -= slope;
       values_[0][i] = value;
       values_[1][i] = edge;
     }
-    if (nodes_.size() == 1) values_[1][0].fill(1);
+    if (nodes_.size() == 1) values_[1][0] = values_[0][0];
   }
 
   const Lanes* polynomials(bool are_edges) const { return values_[are_edges ? 1 : 0].data(); }
@@ -237,26 +235,22 @@ class AxisBasis {
   std::array<std::array<Lanes, max_degree + 1>, 2> values_{};
 };
 
-/// A component in the reference cell. `coefficient` moves past its coefficients.
-Lanes component_at(const std::array<AxisBasis, 3>& basis, int k, const Degrees& degrees, int c,
-                   const double*& coefficient) {
+/// Adds a component in the reference cell. `coefficient` moves past its coefficients.
+void add_component(const std::array<AxisBasis, 3>& basis, int k, const Degrees& degrees, int c,
+                   const double*& coefficient, Lanes& sum) {
   const auto polynomials = [&](int axis) { return basis[axis].polynomials(uses_edge_basis(k, c, axis)); };
   const Lanes* const along_x = polynomials(0);
   const Lanes* const along_y = polynomials(1);
   const Lanes* const along_z = polynomials(2);
   const std::array extents = {extent_of(k, degrees, c, 0), extent_of(k, degrees, c, 1),
                               extent_of(k, degrees, c, 2)};
-  Lanes sum{};
   for (int z = 0; z < extents[2]; ++z) {
     for (int y = 0; y < extents[1]; ++y) {
       Lanes line{};
-      for (int x = 0; x < extents[0]; ++x, ++coefficient) {
-        for (std::size_t l = 0; l < lanes; ++l) line[l] += *coefficient * along_x[x][l];
-      }
-      for (std::size_t l = 0; l < lanes; ++l) sum[l] += line[l] * along_y[y][l] * along_z[z][l];
+      for (int x = 0; x < extents[0]; ++x) line += *coefficient++ * along_x[x];
+      sum += line * along_y[y] * along_z[z];
     }
   }
-  return sum;
 }
 
 /// The Cartesian proxy: f, J^-T f, J f / det J or f / det J for k = 0, 1, 2 or 3.
@@ -349,7 +343,7 @@ std::vector<double> Probes::evaluate(const detail::AnyCochain& cochain) const {
     for (int axis = 0; axis < 3; ++axis) basis[axis].move_to(references[axis]);
     std::array<detail::Lanes, 3> f{};
     const double* coefficient = coefficients.data();
-    for (int c = 0; c < components; ++c) f[c] = detail::component_at(basis, k, degrees, c, coefficient);
+    for (int c = 0; c < components; ++c) detail::add_component(basis, k, degrees, c, coefficient, f[c]);
     for (std::size_t l = 0; l < count; ++l) {
       const Located& probe = located[first + l];
       const Vector proxy = detail::pushed_forward(k, probe.mapped, {f[0][l], f[1][l], f[2][l]});

@@ -1,6 +1,4 @@
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/case/CMakeLists.txt)
-  add_subdirectory(case)
-endif()
+add_subdirectory(driver)
 
 # These tests start hall-mhd as a user would, so they do not run under MPI themselves.
 find_package(nlohmann_json REQUIRED)
@@ -28,3 +26,5 @@ set(environment ${CARTAN_MPI_ENVIRONMENT} HALL_MHD=$<TARGET_FILE:hall-mhd> MPIEX
     HALL_MHD_PLOT=${PROJECT_BINARY_DIR}/bin/hall-mhd-plot SHIPPED_CASES=${cases})
 set_tests_properties(app.commands app.survival app.pictures ${suites} PROPERTIES TIMEOUT 900
                      ENVIRONMENT "${environment}")
+
+add_subdirectory(em_waves)

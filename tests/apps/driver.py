@@ -81,6 +81,8 @@ class Run:
 
 
 class AppTest(unittest.TestCase):
+    app = APP
+
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
@@ -92,7 +94,7 @@ class AppTest(unittest.TestCase):
         """A setting that begins with -- is an option."""
         words = [word for s in settings for word in ([s] if s.startswith("--") else ["--set", s])]
         launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
-        done = subprocess.run([*launcher, APP, command, case, *words], capture_output=True, text=True,
+        done = subprocess.run([*launcher, self.app, command, case, *words], capture_output=True, text=True,
                               env={**os.environ, **(environment or {})})
         self.assertEqual(done.returncode, status, done.stderr)
         return done

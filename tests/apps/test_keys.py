@@ -9,7 +9,7 @@ from pathlib import Path
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOExodus import vtkExodusIIReader
 
-from driver import APP, CASES, DATA, LOOSE, PAPER, SYMMETRIC, AppTest, annulus, bricks, table, write_mesh
+from driver import APP, CASES, CORNERS, DATA, LOOSE, PAPER, SYMMETRIC, AppTest, annulus, bricks, table, write_mesh
 
 SMALL = DATA / "small.toml"
 VORTEX = CASES / "vortex.toml"
@@ -76,6 +76,19 @@ class Meshes(AppTest):
         x, y, _ = vtk_to_numpy(grid.GetPoints().GetData()).T
         field = vtk_to_numpy(grid.GetPointData().GetArray("B_"))
         self.assertLess(abs(field.T - [-y / (x**2 + y**2), x / (x**2 + y**2), 1 + 0 * x]).max(), 2e-3)
+
+    def test_a_gmsh_file_gives_the_run_of_the_same_box(self):
+        nodes = "".join(f"{n} {x} {y} {z}\n" for n, (x, y, z) in enumerate(CORNERS, 1))
+        Path("cube.msh").write_text(
+            '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 7 "the lid"\n$EndPhysicalNames\n'
+            f"$Nodes\n8\n{nodes}$EndNodes\n$Elements\n2\n1 3 2 7 1 5 6 7 8\n2 5 2 1 1 1 2 3 4 5 6 7 8\n$EndElements\n")
+        self.assertRegex(self.call("mesh", "cube.msh", "--write=cube.e").stdout, "7 +the lid +1 ")
+        self.assert_refused("cube.msh", naming="cube.msh: this is a mesh")
+        walls = "boundary=[{{sides='rest', velocity=0}}, {{sides='{}', velocity=['x*(1 - x)', 0, 0]}}]"
+        read = self.run_case(REST, "mesh={file='cube.msh', refine=1}", walls.format("the lid"))
+        box = self.run_case(REST, walls.format("zmax"))
+        self.assertGreater(box.final["kinetic_energy"], 0)
+        self.assert_close(read.final["kinetic_energy"], box.final["kinetic_energy"], 1e-9)
 
     def test_faces_are_chosen_by_their_position(self):
         write_mesh("bare.e", {1: bricks(*[(0, 0.5, 1)] * 3)})

@@ -16,6 +16,7 @@ from vtkmodules.vtkIOExodus import vtkExodusIIReader
 
 APP, PLOT, MPIEXEC = (os.environ[name] for name in ("HALL_MHD", "HALL_MHD_PLOT", "MPIEXEC"))
 sys.path.insert(0, str(Path(PLOT).parents[1] / "share" / "cartan"))
+from cartan_plot import channel, profiles  # noqa: E402
 from hall_mhd_plot import convergence, cut, fields, history, reconnection, runs, section, spectrum  # noqa: E402
 
 HALL, END, DT = 0.5, 0.2, 0.02
@@ -48,6 +49,16 @@ initial = {u = [0, 0, 0], A = [0, 0, "log(cosh(y)) + 0.2*cos(pi*x/6)*cos(pi*y/4)
 boundary = [{sides = ["ymin", "ymax"], normal_velocity = [0, 0, 0], tangential_E = [0, 0, 0]}]
 output = {fields_every = 1, probes = [[0, 0, 0.5], [6, 0, 0.5]]}
 """
+# In a channel, u_x = (1 - y^2) (1 + cos(2 z)/2).
+CHANNEL_CASE = """
+mesh = {cells = [2, 3, 6], lower = [0, -1, 0], upper = [3, 1, "2*pi"], periodic = ["x", "z"]}
+discretization.degree = 5
+physics = {reynolds = 10, magnetic_reynolds = 10, coupling = 0.5, hall = 0}
+time = {step = 0.01, end = 0.02}
+initial = {u = ["(1 - y^2)*(1 + cos(2*z)/2)", 0, 0], B = [0, 1, 0]}
+boundary = [{sides = "rest", velocity = 0}]
+output.fields_every = 1
+"""
 SLABS = {"slab": [], "planar": ["--set", "mesh.invariant=['z']"]}
 
 
@@ -55,10 +66,12 @@ def setUpModule():
     scratch = tempfile.TemporaryDirectory()
     unittest.addModuleCleanup(scratch.cleanup)
     os.chdir(scratch.name)
-    for name, case in (("whistler", WHISTLER_CASE), ("vortex", VORTEX_CASE), ("sheet", SHEET_CASE)):
+    for name, case in (("whistler", WHISTLER_CASE), ("vortex", VORTEX_CASE), ("sheet", SHEET_CASE),
+                       ("channel", CHANNEL_CASE)):
         Path(f"{name}.toml").write_text(case)
     for ranks in (1, 2):
         hall_mhd("run", WHISTLER, "--output", f"ranks{ranks}", ranks=ranks)
+    hall_mhd("run", "channel.toml", "--output", "channel", "--set", "mesh.stretch=['s', 's + s^2', 's']")
     for kind, settings in SLABS.items():
         for name in ("vortex", "sheet"):
             hall_mhd("run", f"{name}.toml", "--output", f"{name}-{kind}", *settings)
@@ -205,6 +218,43 @@ class Pictures(unittest.TestCase):
         self.plot("vortex-slab", "--spectrum", "--format", "svg")
         self.assertTrue(Path("vortex-slab/spectrum.svg").is_file())
 
+    def test_a_profile_has_the_mean_and_the_departure_on_each_plane(self):
+        self.assertEqual(self.plot("channel", "--profile", "--field", "u", "--time", "0").stdout.split(),
+                         ["channel/profile.png", "channel/profile.csv"])
+        self.assert_coloured("channel/profile.png")
+        first = np.genfromtxt("channel/profile.csv", delimiter=",", names=True)
+        np.testing.assert_allclose(first["mean_u_x"], 1 - first["y"]**2, atol=1e-12)
+        np.testing.assert_allclose(first["rms_u_x"], (1 - first["y"]**2) / 8**0.5, atol=2e-4)
+        means = [profiles.profile_of(run_in("channel"), "u", None, time)["mean_u_x"] for time in (0, 0.01, 0.02)]
+        np.testing.assert_allclose(profiles.profile_of(run_in("channel"), "u", "y", np.inf, 0)["mean_u_x"],
+                                   (means[0] + 2 * means[1] + means[2]) / 4, atol=1e-14)
+        bent = profiles.profile_of(run_in("distorted"), "u", "x", 0)
+        np.testing.assert_allclose(bent["mean_u_y"], np.sin(bent["x"]), atol=0.07)
+        np.testing.assert_allclose(bent["rms_u_x"], 0.5**0.5, atol=0.07)
+
+    def test_a_channel_has_a_spectrum_along_each_periodic_axis(self):
+        run = run_in("channel")
+        last = channel.ChannelSpectrum(run, np.inf, spectrum.energies(run)).table
+        for column in ("kinetic_energy", "magnetic_energy"):
+            for axis in "xz":
+                self.assertAlmostEqual(np.nansum(last[f"{column}_{axis}"]) / run.history[column][-1], 1, places=11)
+        self.plot("channel", "--spectrum", "--time", "0", "--position", "0.5")
+        self.assertTrue(Path("channel/spectrum.png").is_file())
+        first = np.genfromtxt("channel/spectrum.csv", delimiter=",", names=True)
+        np.testing.assert_allclose([first["k_x"][1], first["k_z"][2]], [2 * np.pi / 3, 2])
+        half_area = 3 * np.pi
+        np.testing.assert_allclose(first["kinetic_energy_z"][:4] / half_area / 0.75**2, [1, 0, 1 / 8, 0], atol=1e-5)
+        self.assertAlmostEqual(first["kinetic_energy_x"][0], np.nansum(first["kinetic_energy_z"]))
+
+    def test_it_runs_under_the_users_python_or_else_the_systems(self):
+        Path("own").mkdir()
+        Path("own/python3").write_text(f'#!/bin/sh\ntouch own/used\nexec {sys.executable} -S "$@"\n')
+        Path("own/python3").chmod(0o755)
+        done = subprocess.run([PLOT, "--help"], env={**os.environ, "PATH": f"own:{os.environ['PATH']}"},
+                              capture_output=True, text=True)
+        self.assertTrue(Path("own/used").exists())
+        self.assertIn("--reconnection", done.stdout)
+
     def test_an_animation_has_a_frame_for_each_saved_time(self):
         self.plot(f"vortex-{list(SLABS)[-1]}", "--animate", "--field-lines", "--output", "film")
         with Image.open("film/slice.gif") as film:
@@ -221,6 +271,7 @@ class Pictures(unittest.TestCase):
             'did you mean "dual_gap"': lambda: history.columns_figure([run_in("ranks2")], ["dualgap"], False),
             "need a 2.5D run": lambda: section.Section(fields.Fields(run_in("distorted")), 2, 100),
             "needs a periodic box.* lacks y": lambda: spectrum.Spectrum(run_in("sheet-slab"), 0),
+            "holds no field T; it holds u, B, H": lambda: fields.Fields(run_in("ranks2")).read("T", 0),
             "holds no case.toml": lambda: spectrum.Spectrum(run_in("damaged"), 0),
             "holds no history.csv": lambda: run_in("damaged").history,
         }.items():

@@ -22,7 +22,7 @@ example_test(1 claims 1)
 example_test(2 claims 2)
 example_test(models models 3)
 
-set(folders "$<TARGET_PROPERTY:cartan_physics,INTERFACE_INCLUDE_DIRECTORIES>;${PROJECT_SOURCE_DIR}/timeint/include")
+set(folders "$<TARGET_PROPERTY:cartan_physics,INTERFACE_INCLUDE_DIRECTORIES>;$<TARGET_PROPERTY:cartan_driver,INTERFACE_INCLUDE_DIRECTORIES>")
 foreach(script degrees docs)
   add_test(NAME compile.${script} COMMAND_EXPAND_LISTS
            COMMAND ${CARTAN_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/compile_${script}.py ${CMAKE_CXX_COMPILER}

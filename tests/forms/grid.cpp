@@ -97,6 +97,16 @@ BOOST_AUTO_TEST_CASE(cubics_are_exact_on_uneven_and_falling_axes) {
                         says("3 values for 2 x 1 x 1"));
 }
 
+BOOST_AUTO_TEST_CASE(one_rule_reduces_a_polynomial_exactly) {
+  const DeRham complex(shuffled_box(unit_box({3, 2, 2}), periodic_in(false, true, false)), 2);
+  const ScalarField scalar = [](const Vector& x) { return x[0] * x[0] * x[2]; };
+  const VectorField vector = [](const Vector& x) { return Vector{x[2] * x[2] * x[2], x[0], 1}; };
+  for_each_k([&](auto k) {
+    const auto field = std::get<Proxy<k>>(std::pair(scalar, vector));
+    BOOST_TEST(max_abs(reduce_samples<k>(complex, field) - reduce(complex.forms<k>(), field)) < 1e-14);
+  });
+}
+
 BOOST_AUTO_TEST_CASE(any_one_period_gives_the_fourth_order) {
   const DeRham complex(box_mesh(unit_box({5, 7, 1}), {1, 0, {true, true, false}, {}, {false, false, true}}),
                        3);

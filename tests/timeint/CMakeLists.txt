@@ -6,4 +6,5 @@ cartan_compile_options(test_timeint)
 target_compile_options(test_timeint PRIVATE -O1)
 add_test(NAME timeint COMMAND test_timeint)
 
-cartan_test(midpoint SOURCES implicit_midpoint.cpp step_controller.cpp LIBRARIES Cartan::timeint RANKS 1 3)
+cartan_test(steppers SOURCES implicit_midpoint.cpp step_controller.cpp time_stepper.cpp
+            LIBRARIES Cartan::timeint RANKS 1 3)

@@ -155,7 +155,8 @@ ScalarField scalar_field(const Value& value) {
 }
 
 VectorField vector_field(const Value& value) {
-  if (value.kind == Value::Kind::number && value.number == 0) return tried(value, VectorField());
+  if (value.kind == Value::Kind::number ? value.number == 0 : trimmed(value.text) == "0")
+    return tried(value, VectorField());
   const std::vector<Value>& items = three(value, "components");
   std::array<Expression, 3> components;
   for (std::size_t c = 0; c < 3; ++c)

@@ -99,9 +99,9 @@ template <int k>
 void read_samples(const fs::path& file, const std::string& name, const DeRham& complex, Cochain<k>& cochain) {
   const auto read = [&](const char* suffix) { return read_grid(file, name + suffix); };
   if constexpr (k == 0 || k == 3) {
-    cochain = reduce(complex.forms<k>(), field_from_grid(complex, read("")));
+    cochain = reduce_samples<k>(complex, field_from_grid(complex, read("")));
   } else {
-    cochain = reduce(complex.forms<k>(), field_from_grid(complex, {read("_x"), read("_y"), read("_z")}));
+    cochain = reduce_samples<k>(complex, field_from_grid(complex, {read("_x"), read("_y"), read("_z")}));
   }
 }
 

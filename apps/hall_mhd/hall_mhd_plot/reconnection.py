@@ -2,11 +2,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from .fields import Fields
-from .runs import Array, Table
-from .section import Section
-from .slices import Slicer, colours_for, range_of
-from .text import run_legend
+from cartan_plot.fields import Fields
+from cartan_plot.runs import Array, Table
+from cartan_plot.section import Section
+from cartan_plot.slices import Slicer, colours_for, range_of
+from cartan_plot.text import run_legend
 
 CROSSINGS = 513
 

@@ -4,11 +4,13 @@
 #include <numeric>
 #include <utility>
 
+#include <cartan/forms/detail/discretization.hpp>
 #include <cartan/forms/grid.hpp>
 #include <cartan/forms/probes.hpp>
 #include <cartan/mesh/detail/vectors.hpp>
 #include <cartan/runtime/error.hpp>
 
+#include "../integrator.hpp"
 #include "extent.hpp"
 
 namespace cartan {
@@ -227,6 +229,34 @@ Field<components> interpolating(const DeRham& complex, std::array<GridSamples, c
 }
 
 }  // namespace
+
+/// A k-cell that several cells share gets the mean of their integrals, which differ across a periodic face.
+detail::AnyCochain detail::reduce_samples(const AnySpace& space,
+                                          const std::shared_ptr<const SamplerFactory>& field) {
+  AnyCochain cochain(space.discretization, space.k);
+  if (field == nullptr) return cochain;
+  const Discretization& discretization = *space.discretization;
+  Integrator integrator(discretization, space.k, Integrator::Samplers::discard);
+  for (int cell = 0; cell < static_cast<int>(discretization.mesh().local().cells.size()); ++cell) {
+    for (int shape = 0; shape < static_cast<int>(integrator.shapes().size()); ++shape)
+      integrator.add(cell, shape);
+  }
+  std::vector<double> integrals;
+  collectively(discretization.comm(), [&] { integrals = integrator.integrate_roughly(*field, 0); });
+
+  const Numbering& numbering = discretization.numbering(space.k);
+  double* const values = cochain.mutable_values();
+  std::vector<double> holders(numbering.local, 0.0);
+  for (std::size_t i = 0; i < integrals.size(); ++i) {
+    const int n = integrator.entries()[i];
+    values[numbering.index[n]] += numbering.sign[n] * integrals[i];
+    holders[numbering.index[n]] += 1;
+  }
+  for (double* sums : {values, holders.data()}) numbering.halo.sum_into_owners(sums);
+  for (int i = 0; i < numbering.owned; ++i) values[i] /= holders[i];
+  numbering.halo.fill_ghosts(values);
+  return cochain;
+}
 
 ScalarField field_from_grid(const DeRham& complex, GridSamples samples) {
   return interpolating<1>(complex, {std::move(samples)});

@@ -19,8 +19,9 @@ class NetcdfFile {
   NetcdfFile(const std::filesystem::path& path, Mode mode) : name_(path.string()), mode_(mode) {
     // netCDF would take some relative paths for addresses on the network.
     const std::filesystem::path local = std::filesystem::absolute(path).lexically_normal();
+    std::size_t buffer = std::size_t{1} << 20;  // The default is a few kilobytes.
     check(mode == Mode::read ? nc_open(local.c_str(), NC_NOWRITE, &id_)
-                             : nc_create(local.c_str(), NC_CLOBBER | NC_64BIT_OFFSET, &id_));
+                             : nc__create(local.c_str(), NC_CLOBBER | NC_64BIT_OFFSET, 0, &buffer, &id_));
   }
   ~NetcdfFile() {
     if (id_ >= 0) nc_close(id_);

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,17 @@ struct GridSamples {
 /// missing outside the mesh. Throws InputError, which says where, if they are missing inside.
 ScalarField field_from_grid(const DeRham& complex, GridSamples samples);
 VectorField field_from_grid(const DeRham& complex, std::array<GridSamples, 3> components);
+
+namespace detail {
+AnyCochain reduce_samples(const AnySpace& space, const std::shared_ptr<const SamplerFactory>& field);
+}
+
+/// reduce() for such a field, by four Gauss points on each axis of a k-cell. Cubics are not smooth where they
+/// meet, so reduce() itself would try ever finer rules, at a hundred times the cost.
+template <int k>
+Cochain<k> reduce_samples(const DeRham& complex, const Proxy<k>& field) {
+  return Cochain<k>(detail::reduce_samples(complex.forms<k>().any(), field.factory()));
+}
 
 /// A variable of a netCDF file, at its latest time. Its dimensions are any of x, y, z and time, in any order,
 /// and the first three need variables of their coordinates. Throws InputError.

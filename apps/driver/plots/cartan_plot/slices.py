@@ -28,6 +28,7 @@ class View:
     position: float | None = None
     field_lines: bool = False
     samples: int = 60_000
+    lines_of: str = "B"
 
 
 @dataclass
@@ -44,6 +45,8 @@ class Slicer:
     def __init__(self, run: Run, view: View) -> None:
         self.run, self.view = run, view
         self.fields = fields = Fields(run)
+        if view.field_lines and view.lines_of in fields.names:
+            raise InputError(f"{view.lines_of} is a scalar, and has no field lines")
         self.axis = AXES.index(view.axis) if view.axis else fields.thinnest_axis(of_a_slab=view.field_lines)
         self.across, self.up = (axis for axis in range(3) if axis != self.axis)
         is_invariant = self.axis in fields.invariant
@@ -73,7 +76,7 @@ class Slicer:
             points, triangles = self.section.points, self.section.triangles
             values = self.section.sampled(self.section.face(values))
             if self.view.field_lines:
-                flux = self.section.flux_function(self.fields.read("B", index))
+                flux = self.section.flux_function(self.fields.read(self.view.lines_of, index))
         else:
             corners = cut(self.fields.frame(values), self.axis, self.inside)
             if len(corners) == 0:

@@ -1,4 +1,5 @@
 """fields.e: cells that are tensor grids of Gauss-Lobatto nodes, and the fields at those nodes."""
+import re
 from dataclasses import dataclass
 
 import netCDF4
@@ -59,7 +60,23 @@ class Fields:
         """The index of the saved state nearest to `time`."""
         return int(abs(self.times - np.clip(time, self.times.min(), self.times.max())).argmin())
 
+    @property
+    def fields(self) -> list[str]:
+        return list(dict.fromkeys(re.sub("_[xyz]$", "", name) for name in self.names))
+
+    def periodic_axes(self) -> list[int]:
+        """As far as the case shows them, and without the invariant ones."""
+        mesh = self.run.case.get("mesh", {})
+        pairs = [] if "file" in mesh else [pair for pair in mesh.get("periodic", []) if isinstance(pair, list)]
+        of_a_box = [AXES.find(side[0].lower()) if isinstance(side, str) else int(side - 1) // 2 for side, _ in pairs]
+        return sorted({*self.run.axes("periodic"), *of_a_box} - {-1, *self.invariant})
+
+    def walled_axes(self) -> list[int]:
+        return [axis for axis in range(3) if axis not in self.periodic_axes() + self.invariant]
+
     def read(self, field: str, index: int) -> Array:
+        if field not in self.names + self.fields:
+            raise InputError(f"{self.path} holds no field {field}; it holds {', '.join(self.fields)}")
         wanted = [field] if field in self.names else [f"{field}_{axis}" for axis in AXES]
         with reading(self.path), netCDF4.Dataset(self.path) as file:
             file.set_auto_mask(False)

@@ -99,6 +99,7 @@ BOOST_AUTO_TEST_CASE(numbers_as_people_type_them) {
   check_same(replaced(plain_case, "0.01", "1.e-2"));
   check_same(replaced(plain_case, "0.25", ".25"));
   check_same(replaced(plain_case, "y^2", "y**2"));
+  BOOST_TEST(setup_of(read(plain_case, {"initial.u='0'"})).initial_u.is_zero());
   check_same(replaced(plain_case, "inf", "\u221e"));
   check_same(replaced(plain_case, "-", "\u2212"));
   check_same(replaced(plain_case, " ", "\u00a0"));

@@ -6,7 +6,7 @@ from .runs import Array
 
 
 def lobatto_points(count: int) -> Array:
-    inner = legendre.Legendre.basis(count - 1).deriv().roots()
+    inner = np.sort(legendre.Legendre.basis(count - 1).deriv().roots().real)  # NumPy 2.5 gives complex numbers.
     return (np.concatenate([[-1], inner, [1]]) + 1) / 2
 
 

@@ -1,6 +1,8 @@
-"""An output directory of hall-mhd, with its tables and its case."""
+"""An output directory of an app, with its tables and its case."""
 import csv
+import importlib
 import io
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -28,7 +30,7 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, LookupError, ValueError, TypeError, RuntimeError, csv.Error) as error:
-        raise InputError(f"{path} is damaged, or hall-mhd did not write it ({error})") from error
+        raise InputError(f"{path} is damaged, or no run wrote it ({error})") from error
 
 
 def read_table(path: Path) -> Table:
@@ -75,9 +77,12 @@ class Run:
         """Empty if the directory has none."""
         if not self.has("case.toml"):
             return {}
-        import tomllib  # From Python 3.11 on; the history and the studies do without.
+        try:
+            toml = importlib.import_module("tomllib" if sys.version_info >= (3, 11) else "tomli")
+        except ImportError as missing:
+            raise OSError("before Python 3.11, reading case.toml needs the package tomli; install it") from missing
         with reading(self.directory / "case.toml"):
-            return tomllib.loads((self.directory / "case.toml").read_text(encoding="utf-8"))
+            return toml.loads((self.directory / "case.toml").read_text(encoding="utf-8"))
 
     def axes(self, key: str) -> list[int]:
         """Those that a list in [mesh] names."""

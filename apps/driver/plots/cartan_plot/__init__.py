@@ -1,0 +1,1 @@
+"""The pictures of an output directory of any app on the driver. See docs/plots.md."""
