@@ -76,11 +76,11 @@ GridSamples read_alone(const std::filesystem::path& path, const std::string& nam
   for (std::size_t d = dimensions.size(); d-- > 0;) {
     const auto& [dimension, length] = dimensions[d];
     const int axis = axis_named(dimension);
-    if (length == 0) file.refuse(name + " is empty along " + dimension);
+    if (length == 0) file.refuse(text(name, " is empty along ", dimension));
     if (length == 1) continue;
     if (axis < 0 || (axis != time_axis && points[axis] > 1))
-      file.refuse(name + " varies along '" + dimension +
-                  "', but its dimensions must be among x, y, z and time");
+      file.refuse(
+          text(name, " varies along '", dimension, "', but its dimensions must be among x, y, z and time"));
     const int coordinate = file.find(dimension);
     const std::vector<double> along =
         coordinate < 0 ? std::vector<double>() : decoded(file, coordinate, {0}, {length});
