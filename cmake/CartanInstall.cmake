@@ -15,8 +15,8 @@ install(FILES ${PROJECT_BINARY_DIR}/package/CartanConfig.cmake
         DESTINATION ${config_folder})
 
 if(CARTAN_BUILD_APPS)
-  install(TARGETS cartan_driver EXPORT CartanDriver INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-  install(DIRECTORY apps/driver/include/ TYPE INCLUDE)
+  install(TARGETS cartan_driver hall_mhd_model EXPORT CartanDriver INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY apps/driver/include/ apps/hall_mhd/include/ TYPE INCLUDE)
   install(EXPORT CartanDriver NAMESPACE Cartan:: DESTINATION ${config_folder})
   # The installed app finds a Trilinos outside the system's folders where the build did.
   set_target_properties(hall-mhd PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

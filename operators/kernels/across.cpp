@@ -5,7 +5,6 @@
 
 #include <cartan/runtime/parallel.hpp>
 
-#include "face_pairs.hpp"
 #include "pointwise.hpp"
 
 namespace cartan::detail {
@@ -17,7 +16,7 @@ bool are_twins(const Node& a, const Node& b) {
   const auto degree_of = [](const Node& leaf) { return leaf.trial ? leaf.trial.k() : -1; };
   return a.kind == b.kind && a.components == b.components && a.axis == b.axis &&
          a.frame_axis == b.frame_axis && cochain_of(a) == cochain_of(b) && degree_of(a) == degree_of(b) &&
-         a.field == b.field && a.time == b.time && a.cellwise == b.cellwise;
+         a.field == b.field && a.pieces == b.pieces && a.time == b.time && a.cellwise == b.cellwise;
 }
 
 template <class Visitor>
@@ -33,9 +32,10 @@ AcrossValues::AcrossValues(const Discretization& discretization, const std::vect
   for (const Integral& integral : integrals) {
     for (const Integrand& part : integral.parts()) {
       if (!part.interior) continue;
+      const std::shared_ptr<const FacePairs> pairs = pairs_of(discretization, *part.interior);
       auto group = std::find_if(groups_.begin(), groups_.end(),
-                                [&](const Group& other) { return other.faces.has_faces_of(*part.interior); });
-      if (group == groups_.end()) group = groups_.emplace(group, *part.interior);
+                                [&](const Group& other) { return other.pairs == pairs; });
+      if (group == groups_.end()) group = groups_.insert(group, {pairs});
       std::set<const Node*> seen;
       for (const Term& term : part.expression.terms) {
         visit_leaves_across(term.node, seen, [&](const NodePointer& leaf) {
@@ -48,39 +48,33 @@ AcrossValues::AcrossValues(const Discretization& discretization, const std::vect
     }
   }
   for (Group& group : groups_) {
-    const std::shared_ptr<const FacePairs> pairs = pairs_of(discretization, group.faces);
-    collectively(discretization.comm(), [&] { evaluate(discretization, group); });
-    if (!group.leaves.empty()) pairs->swap_sides(group.starts.back(), group.values);
+    if (group.leaves.empty()) continue;
+    collectively(discretization.comm(), [&] { evaluate(group); });
+    group.pairs->exchange(group.values);
   }
 }
 
-void AcrossValues::evaluate(const Discretization& discretization, Group& group) {
-  group.domains = domains_of(discretization, group.faces.sides());
-  for (const auto& domain : group.domains) {
-    Pointwise pointwise(*domain);
-    std::vector<int> places;
-    places.reserve(group.leaves.size());
-    for (const NodePointer& leaf : group.leaves) places.push_back(pointwise.add(*leaf));
-    const std::size_t points = domain->points();
-    const std::size_t stride = group.starts.back() * points;
-    Pack<double>* out = packs(group.values.emplace_back("across", domain->cells().size() * stride).data());
-    pointwise.for_each_batch("cartan::across", [&](int batch, const Pack<double>* work) {
-      for (std::size_t i = 0; i < places.size(); ++i) {
-        std::copy_n(work + places[i], (group.starts[i + 1] - group.starts[i]) * points,
-                    out + batch * stride + group.starts[i] * points);
-      }
-    });
-  }
+void AcrossValues::evaluate(Group& group) {
+  Pointwise pointwise(*group.pairs->domain());
+  std::vector<int> places;
+  places.reserve(group.leaves.size());
+  for (const NodePointer& leaf : group.leaves) places.push_back(pointwise.add(*leaf));
+  group.values = group.pairs->buffer<double>(group.starts.back());
+  pointwise.for_each_batch("cartan::across", [&](int batch, const Pack<double>* work) {
+    for (std::size_t i = 0; i < places.size(); ++i)
+      group.pairs->write(batch, work + places[i], group.starts[i], entries_of(*group.leaves[i]),
+                         group.values);
+  });
 }
 
-AcrossValues::Place AcrossValues::find(const Domain& domain, const Node& leaf) const {
-  const std::size_t points = domain.points();
+std::function<void(int, Pack<double>*)> AcrossValues::reader_of(const Domain& domain,
+                                                                const Node& leaf) const {
   for (const Group& group : groups_) {
-    for (std::size_t n = 0; n < group.domains.size(); ++n) {
-      for (std::size_t i = 0; i < group.leaves.size() && group.domains[n].get() == &domain; ++i) {
-        if (!are_twins(leaf, *group.leaves[i])) continue;
-        return {packs(group.values[n].data()) + group.starts[i] * points, group.starts.back() * points};
-      }
+    for (std::size_t i = 0; i < group.leaves.size() && group.pairs->domain().get() == &domain; ++i) {
+      if (!are_twins(leaf, *group.leaves[i])) continue;
+      return [&group, first = group.starts[i], entries = entries_of(leaf)](int batch, Pack<double>* out) {
+        group.pairs->read(batch, group.values, first, entries, true, out);
+      };
     }
   }
   return {};

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
 #include <cartan/operators/integral.hpp>
 
-#include "domain.hpp"
+#include "face_pairs.hpp"
 #include "language/node.hpp"
 
 namespace cartan::detail {
@@ -17,25 +18,18 @@ class AcrossValues {
   /// Collective.
   AcrossValues(const Discretization& discretization, const std::vector<Integral>& integrals);
 
-  /// A leaf's value for batch b starts at first + b * stride.
-  struct Place {
-    const Pack<double>* first = nullptr;  ///< Null if it is not here.
-    std::size_t stride = 0;
-  };
-  Place find(const Domain& domain, const Node& leaf) const;
+  /// What writes a leaf's value for a batch. Empty if the leaf is not here.
+  std::function<void(int batch, Pack<double>* out)> reader_of(const Domain& domain, const Node& leaf) const;
 
  private:
   struct Group {
-    explicit Group(InteriorFaces of) : faces(std::move(of)) {}
-
-    InteriorFaces faces;
-    std::vector<NodePointer> leaves;  ///< As their own side has them.
-    std::vector<int> starts = {0};    ///< Of each leaf among a point's entries.
-    std::vector<std::shared_ptr<const Domain>> domains;
-    std::vector<Array<double>> values;
+    std::shared_ptr<const FacePairs> pairs;
+    std::vector<NodePointer> leaves = {};  ///< As their own side has them.
+    std::vector<int> starts = {0};         ///< Of each leaf among a point's entries.
+    Array<double> values = {};
   };
 
-  static void evaluate(const Discretization& discretization, Group& group);
+  static void evaluate(Group& group);
 
   std::vector<Group> groups_;
 };

@@ -5,6 +5,7 @@
 #include <cartan/runtime/error.hpp>
 
 #include "domain.hpp"
+#include "lines.hpp"
 
 namespace cartan::detail {
 
@@ -34,17 +35,12 @@ class Collocation {
     }
   }
 
+  const std::vector<double>& matrix() const { return matrix_; }
+
   /// out = D in, for values that lie component after component.
   void apply(int components, const Pack<double>* __restrict in, Pack<double>* __restrict out) const {
-    for (int plane = 0; plane < components * points_; plane += count_ * stride_) {
-      for (int line = plane; line < plane + stride_; ++line) {
-        for (int i = 0; i < count_; ++i) {
-          Pack<double> sum{};
-          for (int j = 0; j < count_; ++j) sum += matrix_[i * count_ + j] * in[line + j * stride_];
-          out[line + i * stride_] = sum;
-        }
-      }
-    }
+    along_lines(matrix_.data(), count_, stride_, components * points_, in,
+                [=](int p, Pack<double> slope) { out[p] = slope; });
   }
 
  private:

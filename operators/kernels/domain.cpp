@@ -22,7 +22,7 @@ struct CellDomain {
   explicit CellDomain(const Discretization& discretization) {
     std::vector<int> cells(discretization.mesh().local().cells.size());
     std::iota(cells.begin(), cells.end(), 0);
-    domain = std::make_shared<const Domain>(discretization, std::move(cells), -1);
+    domain = std::make_shared<const Domain>(discretization, std::move(cells), std::vector{-1});
   }
   std::shared_ptr<const Domain> domain;
 };
@@ -40,7 +40,7 @@ Domains split_by_side(const Discretization& discretization, const Boundary& boun
   Domains domains;
   for (int face = 0; face < 6; ++face) {
     if (!cells[face].empty())
-      domains.push_back(std::make_shared<const Domain>(discretization, cells[face], face));
+      domains.push_back(std::make_shared<const Domain>(discretization, cells[face], std::vector{face}));
   }
   return domains;
 }
@@ -63,89 +63,123 @@ AxisTables derivative_tables(const Degrees& degrees, int axis, const std::vector
   return tables;
 }
 
-/// Whether a cell's Jacobian is constant and has orthogonal columns, to round-off.
-bool is_brick(const std::vector<MappedPoint>& mapped) {
-  constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
+constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
+
+bool has_jacobian_of(const MappedPoint& first, const std::vector<MappedPoint>& mapped) {
   for (int axis = 0; axis < 3; ++axis) {
-    const Vector side = tangent(mapped.front(), axis);
-    const Vector next = tangent(mapped.front(), (axis + 1) % 3);
-    if (!(std::abs(dot(side, next)) <= round_off * length(side) * length(next))) return false;
+    const Vector side = tangent(first, axis);
+    const double allowed = round_off * round_off * dot(side, side);
     for (const MappedPoint& point : mapped) {
-      if (!(length(minus(tangent(point, axis), side)) <= round_off * length(side))) return false;
+      const Vector change = minus(tangent(point, axis), side);
+      if (!(dot(change, change) <= allowed)) return false;
     }
+  }
+  return true;
+}
+
+bool is_rectangular(const MappedPoint& point) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const Vector side = tangent(point, axis);
+    const Vector next = tangent(point, (axis + 1) % 3);
+    if (!(std::abs(dot(side, next)) <= round_off * length(side) * length(next))) return false;
   }
   return true;
 }
 
 }  // namespace
 
-Domain::Domain(const Discretization& discretization, std::vector<int> cells, int face)
-    : Domain(discretization, std::move(cells), face, false) {}
-
 Domain Domain::at_nodes() const {
-  return {*discretization_, {cells_.begin(), cells_.begin() + used_lanes_}, face_, true};
+  std::vector<int> faces;
+  for (const Patch& patch : patches_) faces.push_back(patch.face);
+  return {*discretization_, {cells_.begin(), cells_.begin() + used_lanes_}, faces, own_faces_, true};
 }
 
-Domain::Domain(const Discretization& discretization, std::vector<int> cells, int face, bool on_nodes)
+Domain::Domain(const Discretization& discretization, std::vector<int> cells, const std::vector<int>& faces,
+               std::vector<unsigned> own_faces, bool on_nodes)
     : discretization_(&discretization),
       cells_(std::move(cells)),
       used_lanes_(static_cast<int>(cells_.size())),
-      face_(face) {
+      own_faces_(std::move(own_faces)),
+      on_nodes_(on_nodes) {
   while (cells_.size() % lanes<float> != 0) cells_.push_back(cells_.back());
+  for (const int face : faces) add_patch(face);
+  map_cells();
+}
 
-  std::array<Rule, 3> rules = discretization.rules();
+void Domain::add_patch(int face) {
+  const Degrees& degrees = discretization_->degrees();
+  Patch& patch = patches_.emplace_back();
+  patch.face = face;
+  patch.first = points();
+  std::array<Rule, 3> rules = discretization_->rules();
   for (int axis = 0; axis < 3; ++axis) {
-    if (on_nodes && !discretization.degrees().invariant(axis))
-      rules[axis] = lobatto_rule(discretization.degree() + 1);
-    if (on_faces() && axis == face / 2) rules[axis] = {{static_cast<double>(face % 2)}, {1.0}};
-    axis_points_[axis] = rules[axis].points;
-    axis_tables_[axis] = axis_tables(discretization.degrees(), axis, axis_points_[axis]);
+    if (on_nodes_ && !degrees.invariant(axis)) rules[axis] = lobatto_rule(degrees.degree() + 1);
+    if (face >= 0 && axis == face / 2) rules[axis] = {{static_cast<double>(face % 2)}, {1.0}};
+    patch.points[axis] = rules[axis].points;
+    patch.tables[axis] = axis_tables(degrees, axis, patch.points[axis]);
   }
   for (const double z : rules[2].weights) {
     for (const double y : rules[1].weights) {
       for (const double x : rules[0].weights) weights_.push_back(x * y * z);
     }
   }
+  patch.count = points() - patch.first;
+}
 
+void Domain::map_cells() {
   constexpr std::size_t width = lanes<double>;
   positions_.resize(cells_.size() * points());
   jacobian_ = Array<double>("jacobian", 9 * positions_.size());
-  const GridMap map(discretization.mesh().local(), axis_points_);
+  std::vector<GridMap> maps;
+  for (const Patch& patch : patches_) maps.emplace_back(discretization_->mesh().local(), patch.points);
+  const bool is_inside = !on_faces() && !on_nodes_;
+  has_bricks_ = is_inside && BrickMass<float>::serves(discretization_->degrees());
   std::vector<MappedPoint> mapped;
-  has_bricks_ = !on_faces() && !on_nodes && BrickMass<float>::serves(discretization.degrees());
   for (std::size_t n = 0; n < cells_.size(); ++n) {
-    map.map(cells_[n], mapped);
-    has_bricks_ = has_bricks_ && is_brick(mapped);
-    for (int p = 0; p < points(); ++p) {
-      const std::size_t point = n / width * points() + p;
-      if (!(determinant(mapped[p]) > 0) && !on_faces() && !on_nodes) {
-        throw InputError(text("the mesh is folded: the Jacobian is not positive at the quadrature point ",
-                              point_text(mapped[p].position)));
-      }
-      positions_[point * width + n % width] = mapped[p].position;
-      for (int entry = 0; entry < 9; ++entry) {
-        jacobian_((9 * point + entry) * width + n % width) = mapped[p].jacobian[entry / 3][entry % 3];
+    const unsigned own = own_faces_.empty() ? ~0U : own_faces_[std::min<std::size_t>(n, used_lanes_ - 1)];
+    const auto is_own = [own](const Patch& patch) { return patch.face < 0 || (own >> patch.face & 1U) != 0; };
+    std::optional<MappedPoint> first;
+    for (const Patch& patch : patches_) {
+      // Points without measure repeat those of another face, where fields are sure to have values.
+      const auto source = is_own(patch)
+                              ? &patch - patches_.data()
+                              : std::find_if(patches_.begin(), patches_.end(), is_own) - patches_.begin();
+      maps[source].map(cells_[n], mapped);
+      is_affine_ = is_affine_ && has_jacobian_of(first ? *first : first.emplace(mapped.front()), mapped);
+      has_bricks_ = has_bricks_ && is_affine_ && is_rectangular(mapped.front());
+      for (int p = 0; p < patch.count; ++p) {
+        const std::size_t point = n / width * points() + patch.first + p;
+        if (is_inside && !(determinant(mapped[p]) > 0)) {
+          throw InputError(text("the mesh is folded: the Jacobian is not positive at the quadrature point ",
+                                point_text(mapped[p].position)));
+        }
+        positions_[point * width + n % width] = mapped[p].position;
+        for (int entry = 0; entry < 9; ++entry)
+          jacobian_((9 * point + entry) * width + n % width) = mapped[p].jacobian[entry / 3][entry % 3];
       }
     }
   }
 }
 
 void Domain::geometry(int batch, Pack<double>* out) const {
-  geometry_at(batch, weights_.data(), points(), out);
+  for (const Patch& patch : patches_)
+    geometry_at(batch, patch, weights_.data() + patch.first, patch.count, points(), out + patch.first);
 }
 
-void Domain::brick_geometry(int batch, Pack<double>* out) const {
+void Domain::affine_geometry(int batch, const Patch& patch, Pack<double>* out) const {
   const double weight = 1;
-  geometry_at(batch, &weight, 1, out);
+  geometry_at(batch, patch, &weight, 1, 1, out);
 }
 
-void Domain::geometry_at(int batch, const double* weights, int count, Pack<double>* out) const {
-  const int n = count;
+void Domain::geometry_at(int batch, const Patch& patch, const double* weights, int count, int stride,
+                         Pack<double>* out) const {
+  const int face = patch.face;
   Pack<double> used{};
-  for (int lane = 0; lane < lanes<double>; ++lane)
-    used[lane] = batch * lanes<double> + lane < used_lanes_ ? 1 : 0;
-  const Pack<double>* jacobian = packs(jacobian_.data()) + std::size_t{9} * points() * batch;
-  for (int p = 0; p < n; ++p, jacobian += 9) {
+  for (int lane = 0, n = batch * lanes<double>; lane < lanes<double> && n < used_lanes_; ++lane, ++n)
+    used[lane] = own_faces_.empty() ? 1 : own_faces_[n] >> face & 1U;
+  const Pack<double>* jacobian =
+      packs(jacobian_.data()) + 9 * (static_cast<std::size_t>(batch) * points() + patch.first);
+  for (int p = 0; p < count; ++p, jacobian += 9) {
     const auto J = [jacobian](int row, int column) { return jacobian[3 * (row % 3) + column % 3]; };
     std::array<Pack<double>, 9> cofactor;
     for (int i = 0; i < 3; ++i) {
@@ -155,22 +189,21 @@ void Domain::geometry_at(int batch, const double* weights, int count, Pack<doubl
     }
     const Pack<double> volume = J(0, 0) * cofactor[0] + J(0, 1) * cofactor[1] + J(0, 2) * cofactor[2];
     const Pack<double> inverse = 1 / volume;
-    out[geometry::push_forward[0] * n + p] = Pack<double>{} + 1;
-    out[geometry::push_forward[3] * n + p] = inverse;
+    out[geometry::push_forward[0] * stride + p] = Pack<double>{} + 1;
+    out[geometry::push_forward[3] * stride + p] = inverse;
     for (int entry = 0; entry < 9; ++entry) {
-      out[(geometry::push_forward[1] + entry) * n + p] = cofactor[entry] * inverse;
-      out[(geometry::push_forward[2] + entry) * n + p] = jacobian[entry] * inverse;
+      out[(geometry::push_forward[1] + entry) * stride + p] = cofactor[entry] * inverse;
+      out[(geometry::push_forward[2] + entry) * stride + p] = jacobian[entry] * inverse;
     }
     Pack<double> element = volume;
-    if (on_faces()) {
+    if (face >= 0) {
       // The face's column of the cofactor matrix is n dS, towards the rising axis.
-      const Pack<double>* column = cofactor.data() + face_ / 2;
-      element = column[0] * column[0] + column[3] * column[3] + column[6] * column[6];
-      for (int lane = 0; lane < lanes<double>; ++lane) element[lane] = std::sqrt(element[lane]);
-      const Pack<double> outward = (face_ % 2 == 0 ? -1.0 : 1.0) / element;
-      for (int i = 0; i < 3; ++i) out[(geometry::normal + i) * n + p] = outward * column[3 * i];
+      const Pack<double>* column = cofactor.data() + face / 2;
+      element = square_root(column[0] * column[0] + column[3] * column[3] + column[6] * column[6]);
+      const Pack<double> outward = (face % 2 == 0 ? -1.0 : 1.0) / element;
+      for (int i = 0; i < 3; ++i) out[(geometry::normal + i) * stride + p] = outward * column[3 * i];
     }
-    out[geometry::measure * n + p] = weights[p] * used * element;
+    out[geometry::measure * stride + p] = weights[p] * used * element;
   }
 }
 
@@ -194,38 +227,44 @@ template <class Real>
 const Transform<Real>& Domain::transform(int k, int axis) const {
   auto& entry = std::get<Tables<Real>>(tables_).transform[axis + 1][k];
   if (entry) return *entry;
-  std::array<AxisTables, 3> tables = axis_tables_;
-  if (axis >= 0) tables[axis] = derivative_tables(discretization_->degrees(), axis, axis_points_[axis]);
-  return entry.emplace(k, discretization_->degrees(), tables);
+  std::vector<std::pair<int, std::array<AxisTables, 3>>> faces;
+  for (const Patch& patch : patches_) {
+    auto& tables = faces.emplace_back(patch.face / 2, patch.tables).second;
+    if (axis >= 0) tables[axis] = derivative_tables(discretization_->degrees(), axis, patch.points[axis]);
+  }
+  return on_faces() ? entry.emplace(k, discretization_->degrees(), faces)
+                    : entry.emplace(k, discretization_->degrees(), faces.front().second);
 }
 
 // Along the axis the Jacobian is the polynomial through its values at the nodes of the cell's map.
 const Array<double>& Domain::jacobian_derivative(int axis) const {
   std::optional<Array<double>>& result = jacobian_derivatives_[axis];
   if (result) return *result;
-  const LocalCells& local = discretization_->mesh().local();
-  const int nodes = local.geometry_degree + 1;
-  const std::vector<double> slopes = lagrange_derivatives(local.geometry_degree, axis_points_[axis]);
-  std::array<std::vector<double>, 3> grid = axis_points_;
-  grid[axis] = lobatto_rule(nodes).points;
-  const auto count = static_cast<int>(axis_points_[axis].size());
-  int stride = 1;
-  for (int before = 0; before < axis; ++before) stride *= static_cast<int>(grid[before].size());
-
   constexpr std::size_t width = lanes<double>;
   const Array<double>& change = result.emplace("jacobian derivative", jacobian_.size());
-  const GridMap map(local, grid);
-  std::vector<MappedPoint> mapped;
-  for (std::size_t n = 0; n < cells_.size(); ++n) {
-    map.map(cells_[n], mapped);
-    for (int p = 0; p < points(); ++p) {
-      const int line = p % stride + p / (stride * count) * stride * nodes;
-      for (int entry = 0; entry < 9; ++entry) {
-        double sum = 0;
-        for (int j = 0; j < nodes; ++j)
-          sum += slopes[p / stride % count * nodes + j] *
-                 mapped[line + j * stride].jacobian[entry / 3][entry % 3];
-        change(((n / width * 9 + entry) * points() + p) * width + n % width) = sum;
+  const LocalCells& local = discretization_->mesh().local();
+  const int nodes = local.geometry_degree + 1;
+  for (const Patch& patch : patches_) {
+    const std::vector<double> slopes = lagrange_derivatives(local.geometry_degree, patch.points[axis]);
+    std::array<std::vector<double>, 3> grid = patch.points;
+    grid[axis] = lobatto_rule(nodes).points;
+    const auto count = static_cast<int>(patch.points[axis].size());
+    int stride = 1;
+    for (int before = 0; before < axis; ++before) stride *= static_cast<int>(grid[before].size());
+
+    const GridMap map(local, grid);
+    std::vector<MappedPoint> mapped;
+    for (std::size_t n = 0; n < cells_.size(); ++n) {
+      map.map(cells_[n], mapped);
+      for (int p = 0; p < patch.count; ++p) {
+        const int line = p % stride + p / (stride * count) * stride * nodes;
+        for (int entry = 0; entry < 9; ++entry) {
+          double sum = 0;
+          for (int j = 0; j < nodes; ++j)
+            sum += slopes[p / stride % count * nodes + j] *
+                   mapped[line + j * stride].jacobian[entry / 3][entry % 3];
+          change(((n / width * 9 + entry) * points() + patch.first + p) * width + n % width) = sum;
+        }
       }
     }
   }
@@ -265,7 +304,7 @@ const Array<Real>& Domain::brick_metric(int k) const {
 template <class Real>
 const BrickMass<Real>& Domain::brick_mass(int k) const {
   auto& entry = std::get<Tables<Real>>(tables_).brick_mass[k];
-  if (!entry) entry.emplace(k, discretization_->degrees(), axis_tables_, discretization_->rules());
+  if (!entry) entry.emplace(k, discretization_->degrees(), patches_.front().tables, discretization_->rules());
   return *entry;
 }
 
@@ -321,6 +360,23 @@ Array<double> Domain::sample(const std::shared_ptr<const SamplerFactory>& field,
   if (values.size() == 0) values = Array<double>("samples", components * positions_.size());
   samples->sampler(time, values.data());
   recent.emplace_back(time, values);
+  return values;
+}
+
+Array<double> Domain::sample(const FieldPieces& pieces, double time) const {
+  if (&pieces.mesh.data() != &discretization_->mesh().data())
+    throw Error("a region or a coefficient belongs to another mesh than the forms");
+  constexpr std::size_t width = lanes<double>;
+  std::map<int, std::vector<std::size_t>> points_of_field;
+  for (std::size_t n = 0; n < positions_.size(); ++n)
+    points_of_field[pieces.field_of_cell[cells_[n / (width * points()) * width + n % width]]].push_back(n);
+  Array<double> values("samples", positions_.size());
+  for (const auto& [field, places] : points_of_field) {
+    std::vector<Vector> own(places.size());
+    for (std::size_t i = 0; i < own.size(); ++i) own[i] = positions_[places[i]];
+    const std::vector<double> samples = pieces.fields[field].sample(own, time);
+    for (std::size_t i = 0; i < own.size(); ++i) values(places[i]) = samples[i];
+  }
   return values;
 }
 

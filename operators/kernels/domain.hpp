@@ -13,6 +13,7 @@
 
 #include "brick_mass.hpp"
 #include "gather.hpp"
+#include "language/node.hpp"
 #include "transform.hpp"
 
 namespace cartan::detail {
@@ -27,21 +28,34 @@ constexpr int normal = 21;   ///< On faces alone.
 constexpr int size = 24;
 }  // namespace geometry
 
-/// Quadrature points in batches: those of all the cells, or those of one face of some cells.
+/// Quadrature points in batches: those inside some cells, or on some of their faces.
 /// Its tables are made on first use, so fetch them before a parallel loop.
 class Domain {
  public:
-  /// `face` is 2 axis + end, or -1 for the interior.
-  Domain(const Discretization& discretization, std::vector<int> cells, int face);
+  /// A tensor grid among a cell's points.
+  struct Patch {
+    int face = -1;  ///< 2 axis + end, or -1 for the interior.
+    int first = 0;
+    int count = 0;
+    std::array<std::vector<double>, 3> points;  ///< Their reference coordinates along each axis.
+    std::array<AxisTables, 3> tables;
+  };
+
+  /// Each cell has a patch for each of `faces`. If `own_faces` is given, it has a bit for each face of each
+  /// cell, and the points on the others have no measure.
+  Domain(const Discretization& discretization, std::vector<int> cells, const std::vector<int>& faces,
+         std::vector<unsigned> own_faces = {}, bool on_nodes = false);
   /// The same cells or faces, with the nodes of the sub-grid as points.
   Domain at_nodes() const;
 
   const Discretization& discretization() const { return *discretization_; }
-  bool on_faces() const { return face_ >= 0; }
+  bool on_faces() const { return patches_.front().face >= 0; }
+  bool on_nodes() const { return on_nodes_; }
   /// For one cell.
   int points() const { return static_cast<int>(weights_.size()); }
-  /// The reference coordinates of the points along an axis.
-  const std::vector<double>& axis_points(int axis) const { return axis_points_[axis]; }
+  const std::vector<Patch>& patches() const { return patches_; }
+  /// Those of the first patch.
+  const std::vector<double>& axis_points(int axis) const { return patches_.front().points[axis]; }
   /// The cell of each lane. Spare lanes at the end repeat the last cell.
   const std::vector<int>& cells() const { return cells_; }
   int used_lanes() const { return used_lanes_; }
@@ -50,9 +64,19 @@ class Domain {
     return static_cast<int>(cells_.size()) / lanes<Real>;
   }
 
+  /// The value of each lane's cell.
+  template <class Value>
+  Pack<double> of_cells(int batch, const Value& value) const {
+    Pack<double> pack{};
+    for (int lane = 0; lane < lanes<double>; ++lane) pack[lane] = value(cells_[batch * lanes<double> + lane]);
+    return pack;
+  }
+
   void geometry(int batch, Pack<double>* out) const;
-  /// For bricks: the same as if they had one point, of weight 1. It then holds at each of their points.
-  void brick_geometry(int batch, Pack<double>* out) const;
+  /// Whether the Jacobian is constant in each cell, to round-off.
+  bool is_affine() const { return is_affine_; }
+  /// If so: the same as if a patch had one point, of weight 1. It then holds at each of its points.
+  void affine_geometry(int batch, const Patch& patch, Pack<double>* out) const;
   const std::vector<double>& weights() const { return weights_; }
   /// [component][point]
   void positions(int batch, Pack<double>* out) const;
@@ -79,6 +103,7 @@ class Domain {
 
   /// A field at the points, [component][batch][point]. The last two times of a pure one are remembered.
   Array<double> sample(const std::shared_ptr<const SamplerFactory>& field, int components, double time) const;
+  Array<double> sample(const FieldPieces& pieces, double time) const;
 
  private:
   template <class Real>
@@ -95,17 +120,21 @@ class Domain {
     std::list<std::pair<double, Array<double>>> recent;
   };
 
-  Domain(const Discretization& discretization, std::vector<int> cells, int face, bool on_nodes);
-  void geometry_at(int batch, const double* weights, int count, Pack<double>* out) const;
+  void add_patch(int face);
+  void map_cells();
+  /// For the first `count` points of a patch. Entry e of point p goes to out[e * stride + p].
+  void geometry_at(int batch, const Patch& patch, const double* weights, int count, int stride,
+                   Pack<double>* out) const;
   Array<double> make_metric(int k) const;
 
   const Discretization* discretization_;
   std::vector<int> cells_;
   int used_lanes_;
-  int face_;
+  std::vector<unsigned> own_faces_;
+  bool on_nodes_;
   bool has_bricks_ = false;
-  std::array<std::vector<double>, 3> axis_points_;
-  std::array<AxisTables, 3> axis_tables_;
+  bool is_affine_ = true;
+  std::vector<Patch> patches_;
   std::vector<double> weights_;
   std::vector<Vector> positions_;  ///< [batch][point][lane]
   Array<double> jacobian_;         ///< [batch][point][row][column]
@@ -119,6 +148,7 @@ constexpr int metric_entries(int k) { return components_of(k) == 1 ? 1 : 6; }
 const Domain& cell_domain(const Discretization& discretization);
 
 /// The domains that make up an integral: the cells, or one for each side of a cell that `boundary` has here.
+/// For interior faces, see FacePairs.
 std::vector<std::shared_ptr<const Domain>> domains_of(const Discretization& discretization,
                                                       const std::optional<Boundary>& boundary);
 

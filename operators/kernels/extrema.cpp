@@ -119,8 +119,16 @@ double max_over_points(const Expression& expression) {
 std::vector<std::vector<double>> means_by_cell(const Expression& a, int components) {
   std::vector<Expression> parts;
   append_scalars(a, components == 3, parts);
-  const Scalars scalars(std::vector<Form<0>>(parts.begin(), parts.end()));
-  std::vector<std::vector<double>> means(components);
+  return cell_means_of({parts.begin(), parts.end()});
+}
+
+}  // namespace detail
+
+std::vector<std::vector<double>> cell_means_of(const std::vector<Form<0>>& forms) {
+  using namespace detail;
+  if (forms.empty()) return {};
+  const Scalars scalars(forms);
+  std::vector<std::vector<double>> means(forms.size());
   collectively(scalars.discretization->comm(), [&] {
     const Domain& domain = cell_domain(*scalars.discretization);
     for (std::vector<double>& values : means) values.resize(domain.used_lanes());
@@ -139,8 +147,6 @@ std::vector<std::vector<double>> means_by_cell(const Expression& a, int componen
   });
   return means;
 }
-
-}  // namespace detail
 
 std::vector<double> maxima(const std::vector<Form<0>>& forms, Sampling sampling) {
   if (forms.empty()) return {};

@@ -19,8 +19,8 @@ struct Side {
   int rank = this_rank;  ///< Of the other side.
   Entity entity;
   std::array<int, 2> extents{};  ///< Of its points, along the cell's two other axes.
-  int own = 0;                   ///< Where its points start in the buffer.
-  int across = 0;
+  int lane = 0;                  ///< Of its cell in the domain.
+  int first = 0;                 ///< Of its points among the cell's.
 
   int points() const { return extents[0] * extents[1]; }
 
@@ -62,74 +62,120 @@ struct KeptPairs {
 FacePairs::FacePairs(const Discretization& discretization, const InteriorFaces& faces)
     : comm_(discretization.mesh().data().comm) {
   std::vector<Side> sides = sides_of(discretization, faces);
-  // In this order the two sides of a local face follow each other, and two ranks list their faces alike.
-  std::vector<Side*> order;
-  order.reserve(sides.size());
-  for (Side& side : sides) order.push_back(&side);
-  std::sort(order.begin(), order.end(), [](const Side* a, const Side* b) {
-    return std::pair(a->rank, a->entity.id) < std::pair(b->rank, b->entity.id);
-  });
-  for (Side* side : order) {
-    side->own = std::exchange(own_points_, own_points_ + side->points());
-    if (side->rank == this_rank) continue;
-    if (messages_.empty() || messages_.back().rank != side->rank)
-      messages_.push_back({side->rank, side->own, 0});
-    messages_.back().count += side->points();
-    shared_points_ += side->points();
+  std::vector<int> cells;
+  std::vector<unsigned> own_faces;
+  for (std::size_t n = 0; n < sides.size(); ++n) {
+    const int cell = faces.sides().local_faces()[n].cell;
+    if (cells.empty() || cells.back() != cell) cells.push_back(cell);
+    own_faces.resize(cells.size());
+    own_faces.back() |= 1U << sides[n].face;
+    sides[n].lane = static_cast<int>(cells.size()) - 1;
   }
-  for (std::size_t n = 0; n < order.size(); ++n)
-    order[n]->across = order[n]->rank == this_rank ? order[n ^ 1]->own : order[n]->own + shared_points_;
-
+  std::vector<int> all_faces;
   for (int face = 0; face < 6; ++face) {
-    Places places;
-    for (const Side& side : sides) {
-      if (side.face != face) continue;
-      places.points = side.points();
-      for (int p = 0; p < side.points(); ++p) {
-        places.own.push_back(side.own + side.shared_number(p));
-        places.across.push_back(side.across + side.shared_number(p));
-      }
+    if (!discretization.degrees().invariant(face / 2)) all_faces.push_back(face);
+  }
+  domain_ = std::make_shared<const Domain>(discretization, std::move(cells), all_faces, std::move(own_faces));
+  for (Side& side : sides)
+    side.first =
+        domain_->patches()[std::find(all_faces.begin(), all_faces.end(), side.face) - all_faces.begin()]
+            .first;
+
+  const int points = domain_->points();
+  const auto count = static_cast<int>(domain_->cells().size());
+  // An odd number of packs keeps the rows in different sets of the cache. The first row is room for the
+  // gather's runs.
+  row_ = (count / lanes<float> | 1) * lanes<float>;
+  own_ = (points + 1) * row_;
+  Numbering across;
+  across.per_cell = points;
+  for (int n = 0; n < count * points; ++n) across.index.push_back((n % points + 1) * row_ + n / points);
+  const auto places_of = [&](const Side& side) {
+    std::vector<int> places(side.points());
+    for (int p = 0; p < side.points(); ++p)
+      places[side.shared_number(p)] = (side.first + p + 1) * row_ + side.lane;
+    return places;
+  };
+
+  // In this order the two sides of a local face follow each other, and two ranks list their faces alike.
+  std::sort(sides.begin(), sides.end(), [](const Side& a, const Side& b) {
+    return std::pair(a.rank, a.entity.id) < std::pair(b.rank, b.entity.id);
+  });
+  for (std::size_t n = 0; n < sides.size(); ++n) {
+    const Side& side = sides[n];
+    std::vector<int> others = places_of(sides[side.rank == this_rank ? n ^ 1 : n]);
+    if (side.rank != this_rank) {
+      const auto start = static_cast<int>(sent_.size());
+      if (messages_.empty() || messages_.back().rank != side.rank) messages_.push_back({side.rank, start, 0});
+      messages_.back().count += side.points();
+      sent_.insert(sent_.end(), others.begin(), others.end());
+      std::iota(others.begin(), others.end(), own_ + start);
     }
-    if (places.points > 0) places_.push_back(std::move(places));
+    for (int p = 0; p < side.points(); ++p)
+      across.index[side.lane * points + side.first + p] = others[side.shared_number(p)];
+  }
+  stride_ = across.local = own_ + (static_cast<int>(sent_.size()) / lanes<float> + 2) * lanes<float>;
+  across.sign.assign(across.index.size(), 1);
+  std::vector<int> all_lanes(count);
+  std::iota(all_lanes.begin(), all_lanes.end(), 0);
+  across_ = {Gather<float>(across, all_lanes), Gather<double>(across, all_lanes)};
+}
+
+template <class Real>
+Array<Real> FacePairs::buffer(int entries) const {
+  return Array<Real>("traces", static_cast<std::size_t>(entries) * stride_);
+}
+
+template <class Real>
+void FacePairs::write(int batch, const Pack<Real>* values, int first, int entries,
+                      const Array<Real>& buffer) const {
+  for (std::size_t entry = first; entry < static_cast<std::size_t>(first) + entries; ++entry) {
+    Pack<Real>* out = packs(buffer.data() + entry * stride_) + batch;
+    for (int p = 0; p < domain_->points(); ++p) *(out += row_ / lanes<Real>) = *values++;
   }
 }
 
 template <class Real>
-void FacePairs::swap_sides(int entries, const std::vector<Array<Real>>& arrays) const {
-  const std::size_t width = entries;
-  std::vector<Real> buffer(width * (own_points_ + shared_points_));
-  // Calls move(a number of an array, its place in the buffer). Spare lanes stand for the last cell.
-  const auto visit = [&](std::vector<int> Places::*list, bool with_spare_lanes, const auto& move) {
-    for (std::size_t domain = 0; domain < places_.size(); ++domain) {
-      const std::size_t points = places_[domain].points;
-      const std::vector<int>& places = places_[domain].*list;
-      const auto used = static_cast<int>(places.size() / points);
-      const auto all = static_cast<int>(arrays[domain].size() / (width * points));
-      for_each_index("cartan::sides", with_spare_lanes ? all : used, [&](int n) {
-        Real* lane = arrays[domain].data() + (n - n % lanes<Real>)*width * points + n % lanes<Real>;
-        for (std::size_t p = 0; p < points; ++p) {
-          Real* kept = buffer.data() + width * places[std::min(n, used - 1) * points + p];
-          for (std::size_t e = 0; e < width; ++e) move(lane[(e * points + p) * lanes<Real>], kept[e]);
-        }
-      });
-    }
-  };
+void FacePairs::read(int batch, const Array<Real>& buffer, int first, int entries, bool across,
+                     Pack<Real>* values) const {
+  const int points = domain_->points();
+  for (std::size_t entry = first; entry < static_cast<std::size_t>(first) + entries;
+       ++entry, values += points) {
+    const Real* numbers = buffer.data() + entry * stride_;
+    if (across) std::get<std::optional<Gather<Real>>>(across_)->read(batch, numbers, values);
+    for (int p = 0; p < points && !across; ++p) values[p] = packs(numbers + (p + 1) * row_)[batch];
+  }
+}
 
-  visit(&Places::own, false, [](Real number, Real& kept) { kept = number; });
+template <class Real>
+void FacePairs::exchange(const Array<Real>& buffer) const {
+  if (messages_.empty()) return;
+  const std::size_t entries = buffer.size() / stride_;
+  std::vector<Real> out(entries * sent_.size());
+  std::vector<Real> in(out.size());
+  for (std::size_t i = 0; i < out.size(); ++i) out[i] = buffer(i % entries * stride_ + sent_[i / entries]);
   constexpr int tag = 23;
   MPI_Datatype type = std::is_same_v<Real, float> ? MPI_FLOAT : MPI_DOUBLE;
   std::vector<MPI_Request> requests(2 * messages_.size());
   MPI_Request* request = requests.data();
   for (const auto& [rank, start, count] : messages_) {
-    MPI_Irecv(&buffer[width * (start + shared_points_)], entries * count, type, rank, tag, comm_, request++);
-    MPI_Isend(&buffer[width * start], entries * count, type, rank, tag, comm_, request++);
+    MPI_Irecv(in.data() + entries * start, static_cast<int>(entries) * count, type, rank, tag, comm_,
+              request++);
+    MPI_Isend(out.data() + entries * start, static_cast<int>(entries) * count, type, rank, tag, comm_,
+              request++);
   }
-  if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
-  visit(&Places::across, true, [](Real& number, Real kept) { number = kept; });
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  for (std::size_t i = 0; i < in.size(); ++i) buffer(i % entries * stride_ + own_ + i / entries) = in[i];
 }
 
-template void FacePairs::swap_sides(int, const std::vector<Array<float>>&) const;
-template void FacePairs::swap_sides(int, const std::vector<Array<double>>&) const;
+template Array<float> FacePairs::buffer(int) const;
+template Array<double> FacePairs::buffer(int) const;
+template void FacePairs::write(int, const Pack<float>*, int, int, const Array<float>&) const;
+template void FacePairs::write(int, const Pack<double>*, int, int, const Array<double>&) const;
+template void FacePairs::read(int, const Array<float>&, int, int, bool, Pack<float>*) const;
+template void FacePairs::read(int, const Array<double>&, int, int, bool, Pack<double>*) const;
+template void FacePairs::exchange(const Array<float>&) const;
+template void FacePairs::exchange(const Array<double>&) const;
 
 std::shared_ptr<const FacePairs> pairs_of(const Discretization& discretization, const InteriorFaces& faces) {
   if (&faces.mesh().data() != &discretization.mesh().data()) {

@@ -25,7 +25,8 @@ void add_integrals(const DomainTerms& part, const AcrossValues& across, std::vec
   pointwise.for_each_batch("cartan::functional", [&](int batch, const Pack<double>* work) {
     for (std::size_t t = 0; t < places.size(); ++t) {
       Pack<double> sum{};
-      for (int p = 0; p < domain.points(); ++p) sum += work[places[t] + p] * work[pointwise.measure() + p];
+      for (int p = 0; p < domain.points(); ++p)
+        sum += weighted(work[pointwise.measure() + p], work[places[t] + p]);
       partial[t * batches + batch] = sum_of_lanes<double>(sum);
     }
   });
@@ -45,10 +46,12 @@ std::vector<DomainTerms> terms_by_domain(const Discretization& discretization,
     for (const Integrand& part : integrals[i].parts()) {
       const std::vector<Term>& terms = part.expression.terms;
       if (terms.empty()) continue;
-      for (const auto& domain : domains_of(discretization, part.boundary)) {
+      for (const auto& domain : part.interior
+                                    ? std::vector{pairs_of(discretization, *part.interior)->domain()}
+                                    : domains_of(discretization, part.boundary)) {
         auto entry = std::find_if(result.begin(), result.end(),
                                   [&](const DomainTerms& other) { return other.domain == domain; });
-        if (entry == result.end()) entry = result.insert(entry, {domain, {}, {}});
+        if (entry == result.end()) entry = result.insert(entry, {domain, part.interior, {}, {}});
         entry->terms.insert(entry->terms.end(), terms.begin(), terms.end());
         entry->integral.resize(entry->terms.size(), static_cast<int>(i));
       }

@@ -37,15 +37,17 @@ void multiply_structured(int n, Real factor, const Pack<Real>* __restrict symmet
   }
 }
 
-/// factor times a matrix that lies row after row.
-template <bool add, int rows, int columns, class Real>
+/// factor times a matrix that lies row after row, or column after column.
+template <bool add, int rows, int columns, class Real, bool by_columns = false>
 void multiply_dense(int n, Real factor, const Pack<Real>* __restrict matrix, const Pack<Real>* /*unused*/,
                     const Pack<Real>* __restrict in, Pack<Real>* __restrict out) {
   for (int p = 0; p < n; ++p, matrix += rows * columns) {
     for (int row = 0; row < rows; ++row) {
-      Pack<Real> sum = matrix[row * columns] * in[p];
-      for (int column = 1; column < columns; ++column)
-        sum += matrix[row * columns + column] * in[column * n + p];
+      const auto entry = [&](int column) {
+        return matrix[by_columns ? column * rows + row : row * columns + column];
+      };
+      Pack<Real> sum = entry(0) * in[p];
+      for (int column = 1; column < columns; ++column) sum += entry(column) * in[column * n + p];
       store<add>(out[row * n + p], factor * sum);
     }
   }

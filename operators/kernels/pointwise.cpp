@@ -2,8 +2,10 @@
 
 #include <exception>
 #include <mutex>
+#include <numeric>
 
 #include "collocation.hpp"
+#include "modal_filter.hpp"
 
 namespace cartan::detail {
 namespace {
@@ -54,8 +56,9 @@ struct Strides {
 Pointwise::Pointwise(const Domain& domain, const AcrossValues* across)
     : domain_(&domain), across_(across), points_(domain.points()) {
   reserve(geometry::size * points_);
-  brick_geometry_ = reserve(geometry::size);
-  cochain_scratch_ = reserve(3 * (size_of_cell(0, domain.discretization().degrees()) + points_));
+  affine_geometry_ = reserve(geometry::size);
+  cochain_scratch_ =
+      reserve(3 * (std::max(size_of_cell(0, domain.discretization().degrees()), points_) + points_));
 }
 
 int Pointwise::reserve(int count) {
@@ -81,6 +84,8 @@ int Pointwise::add_new(const Node& node) {
                       });
     case Node::Kind::component:
       return add(*node.operands[0].node) + node.axis * Strides(node, points_).component;
+    case Node::Kind::filter:
+      return add_filter(node);
     case Node::Kind::function:
       return add_function(node);
     case Node::Kind::sum:
@@ -90,6 +95,26 @@ int Pointwise::add_new(const Node& node) {
     default:
       return add_leaf(node);
   }
+}
+
+int Pointwise::add_filter(const Node& node) {
+  if (domain_->on_faces() || domain_->on_nodes())
+    throw Error("modal_filter has values at the quadrature points of the cells alone");
+  if (node.trial) throw Error("modal_filter of a trial form belongs in inner(modal_filter(...), test form)");
+  const auto fill = [&node, n = points_, in = add(*node.operands[0].node), measure = measure(),
+                     domain = domain_, filter = &domain_->discretization().cached<ModalFilter<double>>()](
+                        int batch, const Values* work, Values* out) {
+    const Values volume = std::accumulate(work + measure, work + measure + n, Values{});
+    std::array<Values, 3> rates{};
+    for (int axis = 0; axis < 3; ++axis)
+      rates[axis] = volume * domain->of_cells(batch, [&](int cell) { return (*node.rates)[cell][axis]; });
+    for (int c = 0; c < node.components; ++c) filter->apply(rates, work + in + c * n, out + c * n);
+    for (int p = 0; p < n; ++p) {
+      const Values inverse = volume > 0 ? 1 / work[measure + p] : Values{};
+      for (int c = 0; c < node.components; ++c) out[c * n + p] *= inverse;
+    }
+  };
+  return add_step(node.components, fill);
 }
 
 int Pointwise::add_function(const Node& node) {

@@ -30,6 +30,8 @@ class Pointwise {
   /// The same for three entries: the triple products of a known vector with the k-forms of the reference
   /// components y and z, z and x, and x and y. For k = 1 or 2.
   int add_triple_products(const Node& vector, int k);
+  /// The same for the push-forward of k-forms, or for its derivative along an axis that is not -1.
+  int add_frame(int k, int axis = -1);
   /// Returns the start of `count` packs of the work space for the caller's use.
   int reserve(int count);
   /// Where the work space holds the measure of each point.
@@ -64,9 +66,8 @@ class Pointwise {
   int add_field(const Node& node);
   int add_cellwise(const CellNumbers& numbers);
   int add_resolution();
-  /// The push-forward of k-forms, or its derivative along an axis that is not -1.
-  int add_frame(int k, int axis);
 
+  int add_filter(const Node& node);
   int add_function(const Node& node);
   int add_sum(const Node& node);
   int add_product(const Node& node);
@@ -76,13 +77,18 @@ class Pointwise {
   int points_;
   int size_ = 0;
   int cochain_scratch_ = 0;
-  int brick_geometry_ = 0;
-  std::set<int> used_geometry_;  ///< On bricks, the entries that are spread over the points.
+  int affine_geometry_ = 0;
+  std::set<int> used_geometry_;  ///< On affine cells, the entries that are spread over the points.
   std::vector<Step> steps_;
   std::map<const Node*, int> nodes_;
-  std::map<std::tuple<const double*, int, int>, int> cochains_;  ///< With the axis and the frame axis.
-  std::map<int, int> frame_derivatives_;                         ///< By axis.
+  std::map<std::tuple<const double*, int, int, bool>, int> cochains_;  ///< With their axes and their side.
+  std::map<int, int> frame_derivatives_;                               ///< By axis.
 };
+
+/// A value times the measure of its point. Where there is no measure it is zero, even if the value is NaN.
+inline Pack<double> weighted(Pack<double> measure, Pack<double> value) {
+  return measure != 0 ? measure * value : Pack<double>{};
+}
 
 /// The number of reference components of a slot; 1 if there is none.
 inline int extent_of(Slot slot) { return slot ? components_of(slot.k()) : 1; }

@@ -3,6 +3,7 @@
 #include <cartan/runtime/error.hpp>
 
 #include "across.hpp"
+#include "cell_curl.hpp"
 #include "pointwise.hpp"
 
 namespace cartan::detail {
@@ -63,7 +64,7 @@ void differentiate_frames(int n, const Values* frames, const Values* change, Val
 int Pointwise::add_leaf(const Node& node) {
   using Kind = Node::Kind;
   const int n = points_;
-  if (node.across && node.kind != Kind::normal) return add_from_across(node);
+  if (node.across && node.kind != Kind::normal && node.kind != Kind::cochain) return add_from_across(node);
   switch (node.kind) {
     case Kind::cochain:
       return add_cochain(node);
@@ -74,6 +75,7 @@ int Pointwise::add_leaf(const Node& node) {
     case Kind::per_volume:
       return add_frame(3, node.frame_axis);
     case Kind::field:
+    case Kind::pieces:
       return add_field(node);
     case Kind::constant:
       return add_step(node.components, [n, &node](int, const Values*, Values* out) {
@@ -86,7 +88,7 @@ int Pointwise::add_leaf(const Node& node) {
           3, [domain = domain_](int batch, const Values*, Values* out) { domain->positions(batch, out); });
     case Kind::normal:
       if (!domain_->on_faces()) throw Error("normal() belongs in an integral over faces");
-      if (!node.across) return geometry::normal * n;
+      if (const int own = add_geometry(geometry::normal, 3); !node.across) return own;
       return add_step(3, [n](int, const Values* work, Values* out) {
         for (int i = 0; i < 3 * n; ++i) out[i] = -work[geometry::normal * n + i];
       });
@@ -102,30 +104,30 @@ int Pointwise::add_leaf(const Node& node) {
 }
 
 int Pointwise::add_from_across(const Node& node) {
-  const AcrossValues::Place place =
-      across_ != nullptr ? across_->find(*domain_, node) : AcrossValues::Place();
-  if (place.first == nullptr) throw Error("jump, mean and upwind belong in an integral over interior faces");
+  auto read = across_ != nullptr ? across_->reader_of(*domain_, node) : nullptr;
+  if (!read) throw Error("jump, mean and upwind belong in an integral over interior faces");
   return add_step(entries_of(node),
-                  [place, count = entries_of(node) * points_](int batch, const Values*, Values* out) {
-                    std::copy_n(place.first + batch * place.stride, count, out);
-                  });
+                  [read = std::move(read)](int batch, const Values*, Values* out) { read(batch, out); });
 }
 
 int Pointwise::add_cochain(const Node& node) {
-  const double* values = node.cochain->values();
-  const std::tuple key(values, node.axis, node.frame_axis);
+  const std::tuple key(node.cochain->values(), node.axis, node.frame_axis, node.across);
   const auto found = cochains_.find(key);
   if (found != cochains_.end()) return found->second;
+  if (node.across) return cochains_[key] = add_from_across(node);
 
   const int k = node.cochain->k();
-  const auto fill = [values, n = points_, temporary = cochain_scratch_,
+  const bool is_curl = node.axis == curl_axis;
+  const auto fill = [values = node.cochain->values(), n = points_, temporary = cochain_scratch_,
                      push = frame_product(k, node.frame_axis, false), gather = &domain_->gather<double>(k),
-                     transform = &domain_->transform<double>(k, node.axis)](int batch, Values* work,
-                                                                            Values* out) {
+                     transform = &domain_->transform<double>(k, is_curl ? -1 : node.axis),
+                     curl = is_curl ? std::optional(CellCurl<double>(*domain_)) : std::nullopt](
+                        int batch, Values* work, Values* out) {
     Values* reference = work + temporary;
     Values* coefficients = reference + 3 * n;
     gather->read(batch, values, coefficients);
-    transform->evaluate(coefficients, reference);
+    transform->evaluate(coefficients, curl ? out : reference);
+    if (curl) curl->apply(batch, out, coefficients, reference);
     push.first(n, work + push.second, reference, out);
   };
   return cochains_[key] = add_step(components_of(k), fill);
@@ -133,7 +135,8 @@ int Pointwise::add_cochain(const Node& node) {
 
 int Pointwise::add_field(const Node& node) {
   const auto fill = [n = points_, components = node.components, batches = domain_->batches<double>(),
-                     samples = domain_->sample(node.field, node.components, node.time)](
+                     samples = node.pieces ? domain_->sample(*node.pieces, node.time)
+                                           : domain_->sample(node.field, node.components, node.time)](
                         int batch, const Values*, Values* out) {
     for (int c = 0; c < components; ++c)
       std::copy_n(packs(samples.data()) + (static_cast<std::size_t>(c) * batches + batch) * n, n,
@@ -147,10 +150,8 @@ int Pointwise::add_cellwise(const CellNumbers& numbers) {
     throw Error("a region or a coefficient belongs to another mesh than the forms");
   }
   return add_step(1, [&numbers, domain = domain_](int batch, const Values*, Values* out) {
-    Values pack{};
-    for (int lane = 0; lane < lanes<double>; ++lane)
-      pack[lane] = numbers.values[domain->cells()[batch * lanes<double> + lane]];
-    std::fill_n(out, domain->points(), pack);
+    std::fill_n(out, domain->points(),
+                domain->of_cells(batch, [&](int cell) { return numbers.values[cell]; }));
   });
 }
 
@@ -187,17 +188,20 @@ int Pointwise::add_geometry(int first, int entries) {
 }
 
 void Pointwise::fill_geometry(int batch, Values* work) const {
-  if (!domain_->has_bricks()) return domain_->geometry(batch, work);
-  const Values* constant = work + brick_geometry_;
-  domain_->brick_geometry(batch, work + brick_geometry_);
-  for (const int entry : used_geometry_)
-    std::fill_n(work + entry * points_, points_, Values(constant[entry]));
-  for (int p = 0; p < points_; ++p) work[measure() + p] = domain_->weights()[p] * constant[geometry::measure];
+  if (!domain_->is_affine()) return domain_->geometry(batch, work);
+  const Values* constant = work + affine_geometry_;
+  for (const Domain::Patch& patch : domain_->patches()) {
+    domain_->affine_geometry(batch, patch, work + affine_geometry_);
+    for (const int entry : used_geometry_)
+      std::fill_n(work + entry * points_ + patch.first, patch.count, Values(constant[entry]));
+    for (int p = patch.first; p < patch.first + patch.count; ++p)
+      work[measure() + p] = domain_->weights()[p] * constant[geometry::measure];
+  }
 }
 
 std::pair<Pointwise::FrameProduct, int> Pointwise::frame_product(int k, int frame_axis, bool transposed) {
-  if (domain_->has_bricks() && frame_axis < 0)
-    return {frame_kernel<true>(components_of(k), transposed), brick_geometry_ + geometry::push_forward[k]};
+  if (domain_->is_affine() && frame_axis < 0)
+    return {frame_kernel<true>(components_of(k), transposed), affine_geometry_ + geometry::push_forward[k]};
   return {frame_kernel<false>(components_of(k), transposed), add_frame(k, frame_axis)};
 }
 

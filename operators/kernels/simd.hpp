@@ -52,6 +52,11 @@ Real sum_of_lanes(Pack<Real> pack) {
   return sum;
 }
 
+inline Pack<double> square_root(Pack<double> pack) {
+  for (int lane = 0; lane < lanes<double>; ++lane) pack[lane] = __builtin_sqrt(pack[lane]);
+  return pack;
+}
+
 using Executor = Kokkos::DefaultHostExecutionSpace;
 
 /// Zeroed when made, and aligned for packs.

@@ -41,18 +41,21 @@ Slots<Real>::Slots(const Domain& domain, const Layout& layout, int first, const 
   for (const Slot slot : off_points) add_field(slot);
   for (const Slot slot : slots) {
     const auto field = add_field(slot);
-    const Transform<Real>* transform = &domain.transform<Real>(slot.k(), slot.axis);
+    const bool is_curl = slot.axis == curl_axis;
+    if (is_curl && !curl_) curl_.emplace(domain);
+    const Transform<Real>* transform = &domain.transform<Real>(slot.k(), is_curl ? -1 : slot.axis);
     const int size = components_of(slot.k()) * domain.points();
     const auto is_it = [slot](const Partial& partial) { return partial.slot == slot; };
     if (slot.axis >= 0 && std::none_of(partials_.begin(), partials_.end(), is_it)) {
-      partials_.push_back(
-          {slot, static_cast<std::size_t>(field - fields_.begin()), transform, reserve(size)});
-    } else if (slot.axis < 0 && field->transform[slot.differentiated] == nullptr) {
+      partials_.push_back({slot, static_cast<std::size_t>(field - fields_.begin()),
+                           is_curl ? nullptr : transform, reserve(size)});
+    }
+    if ((slot.axis < 0 || is_curl) && field->transform[slot.differentiated] == nullptr) {
       field->transform[slot.differentiated] = transform;
       field->values[slot.differentiated] = reserve(size);
     }
   }
-  if (!partials_.empty()) partial_scratch_ = reserve(size_of_cell(1, degrees));
+  if (!partials_.empty()) partial_scratch_ = reserve(std::max(size_of_cell(1, degrees), 3 * domain.points()));
 }
 
 template <class Real>
@@ -94,7 +97,7 @@ void Slots<Real>::read(int batch, const Real* array, Pack<Real>* work) const {
 }
 
 template <class Real>
-void Slots<Real>::evaluate(Pack<Real>* work) const {
+void Slots<Real>::evaluate(int batch, Pack<Real>* work) const {
   for (const Field& field : fields_) {
     if (field.d != nullptr) field.d->apply(work + field.coefficients[0], work + field.coefficients[1]);
     for (int i = 0; i < 2; ++i) {
@@ -103,8 +106,14 @@ void Slots<Real>::evaluate(Pack<Real>* work) const {
     }
   }
   for (const Partial& partial : partials_) {
-    partial.transform->evaluate(work + fields_[partial.field].coefficients[partial.slot.differentiated],
-                                work + partial.values);
+    const Field& field = fields_[partial.field];
+    if (partial.transform != nullptr) {
+      partial.transform->evaluate(work + field.coefficients[partial.slot.differentiated],
+                                  work + partial.values);
+    } else {
+      curl_->apply(batch, work + field.values[partial.slot.differentiated], work + partial_scratch_,
+                   work + partial.values);
+    }
   }
 }
 
@@ -147,7 +156,8 @@ void Slots<Real>::add(int batch, Pack<Real>* work, Real* array) const {
 template <class Real>
 int Slots<Real>::flops() const {
   int total = 0;
-  for (const Partial& partial : partials_) total += partial.transform->flops();
+  for (const Partial& partial : partials_)
+    total += partial.transform != nullptr ? partial.transform->flops() : curl_->flops();
   for (const Field& field : fields_) {
     total += field.d != nullptr ? field.d->entries() : 0;
     for (const Transform<Real>* transform : field.transform)

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "cell_curl.hpp"
 #include "differences.hpp"
 #include "domain.hpp"
 #include "layout.hpp"
@@ -27,7 +28,7 @@ class Slots {
   int coefficients_of(int unknown) const;
 
   void read(int batch, const Real* array, Pack<Real>* work) const;
-  void evaluate(Pack<Real>* work) const;
+  void evaluate(int batch, Pack<Real>* work) const;
   /// The transposes of evaluate and read.
   void integrate(Pack<Real>* work) const {
     integrate_values(work);
@@ -63,7 +64,7 @@ class Slots {
   struct Partial {
     Slot slot;
     std::size_t field = 0;
-    const Transform<Real>* transform = nullptr;
+    const Transform<Real>* transform = nullptr;  ///< Null for the curl, which comes from the plain values.
     int values = 0;
   };
 
@@ -71,6 +72,7 @@ class Slots {
 
   std::vector<Partial> partials_;
   std::vector<Field> fields_;
+  std::optional<CellCurl<Real>> curl_;
   int partial_scratch_ = 0;
   int work_size_ = 0;
 };

@@ -12,6 +12,7 @@ namespace cartan::detail {
 /// The terms that some integrals have on one domain.
 struct DomainTerms {
   std::shared_ptr<const Domain> domain;
+  std::optional<InteriorFaces> interior;
   std::vector<Term> terms;
   std::vector<int> integral;  ///< Which of the integrals each term belongs to.
 };

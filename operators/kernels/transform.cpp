@@ -1,5 +1,8 @@
 #include "transform.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include <cartan/forms/space.hpp>
 #include <cartan/mesh/detail/contract.hpp>
 
@@ -43,6 +46,24 @@ void transform_flat(const Real* first, const Real* second, const Pack<Real>* in,
       contract<false>(second, Fixed<n1>(), q, q, 1, partial.data(), out);
     }
   }
+}
+
+/// It and its transpose.
+template <class Real>
+auto flat_kernels(int degree, const std::array<int, 2>& extents) {
+  static_assert(max_degree == 8);
+  std::array<void (*)(const Real*, const Real*, const Pack<Real>*, Pack<Real>*), 2> kernels{};
+  with_fixed<1, 2, 3, 4, 5, 6, 7, 8>(degree, [&](auto fixed_degree) {
+    constexpr int N = decltype(fixed_degree)::value;
+    with_fixed<N, N + 1>(extents[0], [&](auto first) {
+      with_fixed<0, N, N + 1>(extents[1], [&](auto second) {
+        constexpr int n0 = decltype(first)::value;
+        constexpr int n1 = decltype(second)::value;
+        kernels = {&transform_flat<false, Real, N, n0, n1>, &transform_flat<true, Real, N, n0, n1>};
+      });
+    });
+  });
+  return kernels;
 }
 
 }  // namespace
@@ -108,7 +129,6 @@ void Transform<Real>::flat_kernel(const Transform& self, const Pack<Real>* in, P
 
 template <class Real>
 void Transform<Real>::choose_flat_kernels() {
-  static_assert(max_degree == 8);
   for (int c = 0; c < components_of(k_); ++c) {
     FlatComponent& component = flat_.emplace_back();
     component.start = start_of_component(k_, degrees_, c);
@@ -118,17 +138,7 @@ void Transform<Real>::choose_flat_kernels() {
       component.tables[varying] = tables_[axis][uses_edge_basis(k_, c, axis)];
       extents[varying++] = extent_of(k_, degrees_, c, axis);
     }
-    with_fixed<1, 2, 3, 4, 5, 6, 7, 8>(degrees_.degree(), [&](auto degree) {
-      constexpr int N = decltype(degree)::value;
-      with_fixed<N, N + 1>(extents[0], [&](auto first) {
-        with_fixed<0, N, N + 1>(extents[1], [&](auto second) {
-          constexpr int n0 = decltype(first)::value;
-          constexpr int n1 = decltype(second)::value;
-          component.kernel = {&transform_flat<false, Real, N, n0, n1>,
-                              &transform_flat<true, Real, N, n0, n1>};
-        });
-      });
-    });
+    component.kernel = flat_kernels<Real>(degrees_.degree(), extents);
   }
   evaluate_ = &flat_kernel<false>;
   integrate_ = &flat_kernel<true>;
@@ -156,8 +166,84 @@ Transform<Real>::Transform(int k, const Degrees& degrees, const std::array<AxisT
 }
 
 template <class Real>
+Transform<Real>::Transform(int k, const Degrees& degrees,
+                           const std::vector<std::pair<int, std::array<AxisTables, 3>>>& faces)
+    : k_(k), degrees_(degrees), evaluate_(&face_kernel<false>), integrate_(&face_kernel<true>) {
+  int values = 0;
+  for (int c = 0; c < components_of(k); ++c) {
+    for (const auto& [normal, tables] : faces) {
+      FaceComponent& part = on_faces_.emplace_back();
+      part.start = start_of_component(k, degrees, c);
+      part.tables = {std::vector<Real>{1}, std::vector<Real>{1}};
+      int varying = 0;
+      for (int axis = 0; axis < 3; ++axis) {
+        const std::vector<double>& table = tables[axis][uses_edge_basis(k, c, axis)];
+        const int extent = extent_of(k, degrees, c, axis);
+        (axis < normal ? part.fast : axis == normal ? part.depth : part.slow) *= extent;
+        for (int layer = 0; axis == normal && layer < extent; ++layer) {
+          if (table[layer] != 0) part.layers.emplace_back(layer, static_cast<Real>(table[layer]));
+        }
+        if (axis == normal || degrees.invariant(axis)) continue;
+        part.tables[varying].assign(table.begin(), table.end());
+        part.extents[varying] = extent;
+        part.points[varying++] = static_cast<int>(table.size()) / extent;
+      }
+      if (varying > 0 && part.points[0] == degrees.degree() + 1)
+        part.kernel =
+            flat_kernels<Real>(degrees.degree(), {part.extents[0], varying == 2 ? part.extents[1] : 0});
+      part.first_value = std::exchange(values, values + part.points[0] * part.points[1]);
+    }
+  }
+}
+
+template <class Real>
+template <bool transposed>
+void Transform<Real>::face_kernel(const Transform& self, const Pack<Real>* in, Pack<Real>* out) {
+  std::array<Pack<Real>, std::size_t{max_degree + 1} * (max_degree + 1)> face;
+  std::array<Pack<Real>, std::size_t{max_degree + 1} * most_points> partial;
+  if constexpr (transposed) std::fill_n(out, size_of_cell(self.k_, self.degrees_), Pack<Real>{});
+  for (const FaceComponent& part : self.on_faces_) {
+    const auto [n0, n1] = part.extents;
+    const auto [q0, q1] = part.points;
+    const Real* first = part.tables[0].data();
+    const Real* second = part.tables[1].data();
+    const auto for_each_layer = [&](const auto& visit) {
+      for (const auto& [layer, weight] : part.layers) {
+        for (int s = 0; s < part.slow; ++s) {
+          const int line = part.start + (s * part.depth + layer) * part.fast;
+          for (int f = 0; f < part.fast; ++f) visit(line + f, weight, face[s * part.fast + f]);
+        }
+      }
+    };
+    if constexpr (transposed) {
+      if (part.kernel[1] != nullptr) {
+        part.kernel[1](first, second, in + part.first_value, face.data());
+      } else {
+        contract<true>(second, n1, q1, q0, 1, in + part.first_value, partial.data());
+        contract<true>(first, n0, q0, 1, n1, partial.data(), face.data());
+      }
+      for_each_layer([out](int i, Real weight, const Pack<Real>& value) { out[i] += weight * value; });
+    } else {
+      std::fill_n(face.data(), part.fast * part.slow, Pack<Real>{});
+      for_each_layer([in](int i, Real weight, Pack<Real>& value) { value += weight * in[i]; });
+      if (part.kernel[0] != nullptr) {
+        part.kernel[0](first, second, face.data(), out + part.first_value);
+      } else {
+        contract<false>(first, n0, q0, 1, n1, face.data(), partial.data());
+        contract<false>(second, n1, q1, q0, 1, partial.data(), out + part.first_value);
+      }
+    }
+  }
+}
+
+template <class Real>
 int Transform<Real>::flops() const {
   int total = 0;
+  for (const FaceComponent& part : on_faces_) {
+    total += 2 * (static_cast<int>(part.layers.size()) * part.fast * part.slow +
+                  part.points[0] * part.extents[1] * (part.extents[0] + part.points[1]));
+  }
+  if (!on_faces_.empty()) return total;
   for (int c = 0; c < components_of(k_); ++c) {
     int size = size_of_component(k_, degrees_, c);
     for (int axis = 0; axis < 3; ++axis) {

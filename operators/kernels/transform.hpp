@@ -15,6 +15,10 @@ template <class Real>
 class Transform {
  public:
   Transform(int k, const Degrees& degrees, const std::array<AxisTables, 3>& tables);
+  /// To the points of some faces, one face after the other in each component. Each has its normal axis and
+  /// its tables.
+  Transform(int k, const Degrees& degrees,
+            const std::vector<std::pair<int, std::array<AxisTables, 3>>>& faces);
 
   void evaluate(const Pack<Real>* coefficients, Pack<Real>* values) const {
     evaluate_(*this, coefficients, values);
@@ -48,11 +52,26 @@ class Transform {
     int start = 0;
   };
 
+  /// A component is first taken to the face, as the sum of some layers of its coefficients
+  /// [slow][layer][fast].
+  struct FaceComponent : FlatComponent {
+    std::vector<std::pair<int, Real>> layers;
+    int fast = 1;
+    int depth = 1;
+    int slow = 1;
+    std::array<int, 2> extents = {1, 1};
+    std::array<int, 2> points = {1, 1};
+    int first_value = 0;
+  };
+  template <bool transposed>
+  static void face_kernel(const Transform& self, const Pack<Real>* in, Pack<Real>* out);
+
   int k_;
   Degrees degrees_;
   std::array<int, 3> points_{};
   std::array<std::array<std::vector<Real>, 2>, 3> tables_;
   std::vector<FlatComponent> flat_;
+  std::vector<FaceComponent> on_faces_;
   Kernel evaluate_ = nullptr;
   Kernel integrate_ = nullptr;
 };

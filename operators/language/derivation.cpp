@@ -1,5 +1,7 @@
 #include "derivation.hpp"
 
+#include <cartan/runtime/error.hpp>
+
 namespace cartan::detail {
 
 Expression Derivation::operator()(const Expression& expression) {
@@ -28,6 +30,15 @@ std::vector<Term> Derivation::by_rules(const NodePointer& node) {
     case Node::Kind::component:
       for (const Term& part : of(node->operands[0].node))
         terms.push_back({part.factor, component_node(part.node, node->axis)});
+      return terms;
+    case Node::Kind::filter:
+      for (const Term& part : of(node->operands[0].node)) {
+        if (!part.node->is_plain_slot())
+          throw Error("modal_filter has a derivative by a trial form that it filters, and no other");
+        Node filter = *node;
+        filter.operands[0].node = part.node;
+        terms.push_back({part.factor, finished(std::move(filter))});
+      }
       return terms;
     case Node::Kind::product: {
       const NodePointer& a = node->operands[0].node;

@@ -42,6 +42,10 @@ Expression slot_leaf(Node::Kind kind, const std::shared_ptr<const Variable>& var
   return expression_from(std::move(node), variable->space.discretization);
 }
 
+bool is_in_unknowns(const Term& term) {
+  return term.node->holds_unknown() && !term.node->test && !term.singular;
+}
+
 /// Joins the known terms into one, so that a product of sums is not multiplied out further than it must be.
 std::vector<Term> with_known_terms_joined(std::vector<Term> terms) {
   const auto known =
@@ -49,6 +53,19 @@ std::vector<Term> with_known_terms_joined(std::vector<Term> terms) {
   const std::vector<Term> joined = with_like_terms_joined({known, terms.end()});
   terms.erase(known, terms.end());
   terms.insert(terms.end(), joined.begin(), joined.end());
+  return terms;
+}
+
+/// Makes one term of those that hold unknowns and nothing singular. It is for a factor of a product that is
+/// nonlinear anyway.
+std::vector<Term> with_unknown_terms_joined(std::vector<Term> terms) {
+  const auto first = std::stable_partition(terms.begin(), terms.end(),
+                                           [](const Term& term) { return !is_in_unknowns(term); });
+  if (terms.end() - first < 2) return terms;
+  Node sum = node_of(Node::Kind::sum, first->node->components);
+  sum.operands.assign(first, terms.end());
+  terms.erase(first, terms.end());
+  terms.push_back({1, finished(std::move(sum))});
   return terms;
 }
 
@@ -140,8 +157,15 @@ Expression sum(Expression a, const Expression& b) {
 Expression product(Product kind, const Expression& a, const Expression& b) {
   Expression result{{}, common(a.discretization, b.discretization)};
   LeafMap mirror(mirrored_leaf);
-  const std::vector<Term> right_terms = with_known_terms_joined(b.terms);
-  for (const Term& left : with_known_terms_joined(a.terms)) {
+  const auto factors = [](const Expression& own, const Expression& other) {
+    const auto holds_unknown = [](const Term& term) { return term.node->holds_unknown(); };
+    const std::vector<Term> terms = with_known_terms_joined(own.terms);
+    return std::all_of(other.terms.begin(), other.terms.end(), holds_unknown)
+               ? with_unknown_terms_joined(terms)
+               : terms;
+  };
+  const std::vector<Term> right_terms = factors(b, a);
+  for (const Term& left : factors(a, b)) {
     for (const Term& right : right_terms) {
       for (const Term& x : as_met_by(right, left, mirror)) {
         for (const Term& y : as_met_by(left, right, mirror)) {

@@ -41,7 +41,7 @@ NodePointer exact_derivative(const Node& node) {
 
 bool is_continuous(const Node& node) {
   if (!node.operands.empty()) {
-    return node.kind != Kind::partial &&
+    return node.kind != Kind::partial && node.kind != Kind::filter &&
            std::all_of(node.operands.begin(), node.operands.end(),
                        [](const Term& term) { return is_continuous(*term.node); });
   }
@@ -154,6 +154,21 @@ Expression differentiate(int k, const Expression& a, bool with_jumps) {
 }  // namespace
 
 Expression derivative(int k, const Expression& a) { return differentiate(k, a, true); }
+
+Expression curl_in_cells(const Expression& a) {
+  Expression result = a;
+  for (Term& term : result.terms) {
+    Node leaf = unmasked(*term.node);
+    if (degree_of_leaf(leaf) != 2 || leaf.test || leaf.across || term.singular)
+      throw Error(
+          "curl_in_cells takes a sum of cochains and trial forms of degree 2: use d_in_cells for any other "
+          "form");
+    leaf.axis = curl_axis;
+    const NodePointer curl = finished(std::move(leaf));
+    term.node = term.node->is_mask() ? product_node(Product::mask, term.node->operands[0].node, curl) : curl;
+  }
+  return result;
+}
 
 Expression derivative_in_cells(int k, const Expression& a) { return differentiate(k, a, false); }
 

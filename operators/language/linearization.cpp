@@ -14,30 +14,34 @@ using namespace detail;
 
 namespace {
 
-/// Puts cochains in the place of trial forms. Each is differentiated at most once.
+/// Puts cochains in the place of trial forms, or of test forms. Each is differentiated at most once.
 class Substitution {
  public:
-  explicit Substitution(const std::vector<TrialValue>& state) {
+  explicit Substitution(const std::vector<TrialValue>& state, Node::Kind kind = Node::Kind::trial)
+      : kind_(kind) {
     for (const TrialValue& value : state) {
       common(value.variable->space.discretization, value.values.discretization());
       cochains_[value.variable.get()][0] = value.values;
     }
   }
 
+  bool has(Slot slot) const { return cochains_.count(slot.variable) != 0; }
+
   NodePointer operator()(const NodePointer& leaf) {
-    if (leaf->kind != Node::Kind::trial) return leaf;
-    const auto found = cochains_.find(leaf->trial.variable);
-    if (found == cochains_.end()) throw Error("a trial form of the equation is not among the unknowns");
-    auto& [plain, differentiated] = found->second;
-    if (leaf->trial.differentiated && !differentiated) differentiated = apply_incidence(*plain);
+    if (leaf->kind != kind_) return leaf;
+    const Slot slot = leaf->trial ? leaf->trial : leaf->test;
+    if (!has(slot)) throw Error("a trial form of the equation is not among the unknowns");
+    auto& [plain, differentiated] = cochains_.at(slot.variable);
+    if (slot.differentiated && !differentiated) differentiated = apply_incidence(*plain);
     Node node = *leaf;
     node.kind = Node::Kind::cochain;
-    node.cochain = leaf->trial.differentiated ? differentiated : plain;
+    node.cochain = slot.differentiated ? differentiated : plain;
     node.variable = nullptr;
     return finished(std::move(node));
   }
 
  private:
+  Node::Kind kind_;
   std::map<const Variable*, std::array<std::optional<AnyCochain>, 2>> cochains_;
 };
 
@@ -55,6 +59,17 @@ Integral mapped(const Integral& integral, Map map) {
 
 Integral evaluated_at(const Integral& integral, const std::vector<TrialValue>& state) {
   return mapped(integral, LeafMap(Substitution(state)));
+}
+
+Integral tested_with(const Integral& integral, const std::vector<TrialValue>& tests) {
+  const Substitution substitution(tests, Node::Kind::test);
+  LeafMap substitute(substitution);
+  return mapped(integral, [&](const Expression& expression) {
+    Expression kept{{}, expression.discretization};
+    std::copy_if(expression.terms.begin(), expression.terms.end(), std::back_inserter(kept.terms),
+                 [&](const Term& term) { return substitution.has(term.node->test); });
+    return substitute(kept);
+  });
 }
 
 Integral linearized(const Integral& integral, const std::vector<TrialValue>& state) {

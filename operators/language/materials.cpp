@@ -8,6 +8,8 @@
 #include <cartan/runtime/parallel.hpp>
 #include <cartan/runtime/text.hpp>
 
+#include "node.hpp"
+
 namespace cartan {
 
 Form<0> by_block(const Mesh& mesh, const std::vector<BlockCoefficient>& values,
@@ -35,6 +37,18 @@ Form<0> by_block(const Mesh& mesh, const std::vector<BlockCoefficient>& values,
                           ": list it, or pass a value for all other blocks"));
   }
   return by_cell(mesh, std::move(numbers)) + varying;
+}
+
+Form<0> fields_by_block(const Mesh& mesh, const std::map<std::int64_t, ScalarField>& fields,
+                        const ScalarField& otherwise, double time) {
+  detail::FieldPieces pieces{mesh, std::vector(mesh.blocks().size(), otherwise), {}};
+  for (const auto& [id, field] : fields) pieces.fields[mesh.find_block(id)] = field;
+  for (const detail::Cell& cell : mesh.local().cells) pieces.field_of_cell.push_back(cell.block);
+  detail::Node leaf;
+  leaf.kind = detail::Node::Kind::pieces;
+  leaf.pieces = std::make_shared<const detail::FieldPieces>(std::move(pieces));
+  leaf.time = time;
+  return Form<0>({{{1, detail::finished(std::move(leaf))}}, nullptr});
 }
 
 Form<0> by_cell(const Mesh& mesh, std::vector<double> values) {

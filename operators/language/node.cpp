@@ -120,6 +120,11 @@ NodePointer mirrored_leaf(const NodePointer& leaf) {
   return finished(std::move(copy));
 }
 
+bool holds(const Node& node, Node::Kind kind) {
+  return node.kind == kind || std::any_of(node.operands.begin(), node.operands.end(),
+                                          [kind](const Term& operand) { return holds(*operand.node, kind); });
+}
+
 void require_known(const Expression& expression) {
   for (const Term& term : expression.terms) {
     if (!term.node->known()) throw Error("an expression with a trial or test form in it has no value");

@@ -10,6 +10,9 @@
 
 namespace cartan::detail {
 
+/// As the axis of a 2-form's leaf or slot, it stands for the curl inside each cell, as a 2-form.
+constexpr int curl_axis = 3;
+
 /// A trial or test form, or d of one.
 struct Slot {
   const Variable* variable = nullptr;
@@ -30,6 +33,13 @@ struct CellNumbers {
   std::vector<double> values;
 };
 
+/// Scalar fields, each of which is sampled in its own cells alone.
+struct FieldPieces {
+  Mesh mesh;
+  std::vector<ScalarField> fields;
+  std::vector<int> field_of_cell;
+};
+
 /// A cochain, a trial form or a test form is P a, where the matrix P pushes the reference components a
 /// forward. Its derivative along an axis is two leaves: P a' has `axis`, and P' a has `frame_axis`.
 struct Node {
@@ -39,6 +49,7 @@ struct Node {
     trial,
     test,
     field,
+    pieces,
     constant,
     cellwise,
     position,
@@ -49,6 +60,7 @@ struct Node {
     // With operands.
     partial,    ///< Of a known leaf, along `axis`, from its values at the points.
     component,  ///< Number `axis`.
+    filter,     ///< See modal_filter.
     function,
     sum,
     product
@@ -63,20 +75,24 @@ struct Node {
   bool across = false;  ///< A leaf, as the cell on the other side of an interior face has it.
   int axis = -1;
   int frame_axis = -1;
-  std::shared_ptr<const Variable> variable;       ///< trial, test, and the mask of one that lives on a region
-  std::optional<AnyCochain> cochain;              ///< cochain
-  std::shared_ptr<const SamplerFactory> field;    ///< field
-  double time = 0;                                ///< field
-  Vector constant{};                              ///< constant
-  std::shared_ptr<const CellNumbers> cellwise;    ///< cellwise
-  std::shared_ptr<const PointFunction> function;  ///< function
-  std::vector<int> along;                         ///< function: the operands by which it is differentiated
-  Product product = Product::scale;               ///< product
-  std::vector<Term> operands;                     ///< With the factor 1, except in a sum.
+  std::shared_ptr<const Variable> variable;     ///< trial, test, and the mask of one that lives on a region
+  std::optional<AnyCochain> cochain;            ///< cochain
+  std::shared_ptr<const SamplerFactory> field;  ///< field
+  std::shared_ptr<const FieldPieces> pieces;    ///< pieces
+  double time = 0;                              ///< field, pieces
+  Vector constant{};                            ///< constant
+  std::shared_ptr<const CellNumbers> cellwise;  ///< cellwise
+  std::shared_ptr<const std::vector<Vector>> rates;  ///< filter
+  std::shared_ptr<const PointFunction> function;     ///< function
+  std::vector<int> along;                            ///< function: the operands by which it is differentiated
+  Product product = Product::scale;                  ///< product
+  std::vector<Term> operands;                        ///< With the factor 1, except in a sum.
 
   bool holds_unknown() const { return trial || nonlinear; }
   bool known() const { return !holds_unknown() && !test; }
   bool is_slot() const { return kind == Kind::trial || kind == Kind::test; }
+  bool is_plain_slot() const { return is_slot() && !across && axis < 0 && frame_axis < 0; }
+  bool is_mask() const { return kind == Kind::product && product == Product::mask; }
 };
 
 using NodePointer = std::shared_ptr<const Node>;
@@ -112,6 +128,14 @@ class LeafMap {
 
 /// A leaf as the cell on the other side of an interior face has it.
 NodePointer mirrored_leaf(const NodePointer& leaf);
+
+/// An unknown that lives on a region, or its value, without the mask of that region. Any other node as it is.
+inline const Node& unmasked(const Node& node) {
+  return node.is_mask() && node.variable ? *node.operands[1].node : node;
+}
+
+/// Whether there is a node of this kind in it or below it.
+bool holds(const Node& node, Node::Kind kind);
 
 /// Throws Error if it holds a trial or test form.
 void require_known(const Expression& expression);

@@ -61,7 +61,7 @@ double cell_matrix_entries(const LinearSystem& system, Range rows, Range columns
         per_cell += 1.0 * layout.numbering(row).per_cell * layout.numbering(column).per_cell;
     }
   }
-  if (!system.neighbours().empty()) per_cell *= 13;  // Each face has a matrix for each of its sides.
+  if (system.joins_cells()) per_cell *= 13;  // Each face has a matrix for each of its sides.
   return per_cell * cell_domain(layout.discretization()).used_lanes();
 }
 

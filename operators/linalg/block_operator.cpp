@@ -22,6 +22,7 @@ BlockOperator<Real>::BlockOperator(const LinearSystem& system, Range rows, Range
     }
   }
   for (const DomainCouplings& domain : system.domains()) {
+    if (domain.joined_faces) continue;
     std::vector<Coupling> couplings = couplings_within(domain, rows, columns);
     const auto unwanted = [&](const Coupling& coupling) {
       return wanted && !wanted(coupling.row, coupling.column);

@@ -9,7 +9,7 @@ namespace {
 
 /// Terms that cancel leave a metric factor of zero, whose step still has to write its output.
 bool has_metric(const Coupling& coupling) {
-  return coupling.metric != 0 || (!coupling.skew && !coupling.dense);
+  return coupling.metric != 0 || (!coupling.skew && !coupling.dense && !coupling.filter_rates);
 }
 
 bool is_on_bricks(const Domain& domain, const Coupling& coupling) {
@@ -17,7 +17,7 @@ bool is_on_bricks(const Domain& domain, const Coupling& coupling) {
 }
 
 bool is_at_points(const Domain& domain, const Coupling& coupling) {
-  return !domain.has_bricks() || coupling.skew || coupling.dense;
+  return !domain.has_bricks() || coupling.skew || coupling.dense || coupling.filter_rates;
 }
 
 template <class Real>
@@ -58,6 +58,21 @@ CellKernel<Real>::CellKernel(const Layout& layout, const Domain& domain,
     } else {
       add_steps<false>(coupling);
     }
+  }
+  for (const Coupling& coupling : couplings) {
+    if (!coupling.filter_rates) continue;
+    const int k = coupling.test.k();
+    const int out = tests_.values_of(coupling.test);
+    const auto writes = [out](const auto& step) { return step.out == out; };
+    filter_steps_.push_back(
+        {coupling.filter_rates->read<Real>(),
+         coupling.filter_frame ? coupling.filter_frame->read<Real>() : domain.brick_metric<Real>(k).data(),
+         components_of(k), trials_.values_of(coupling.trial), out,
+         std::any_of(steps_.begin(), steps_.end(), writes) ||
+             std::any_of(filter_steps_.begin(), filter_steps_.end(), writes)});
+    filter_ = &domain.discretization().cached<ModalFilter<Real>>();
+    sum_size_ = std::max(sum_size_, 6 * domain.points());
+    flops_per_point_ += components_of(k) * filter_->flops_per_point();
   }
 }
 
@@ -132,15 +147,43 @@ void CellKernel<Real>::apply(const BrickStep& step, int batch, Pack<Real>* work)
 }
 
 template <class Real>
+void CellKernel<Real>::apply(const FilterStep& step, int batch, Pack<Real>* work) const {
+  const int n = domain_->points();
+  const int components = step.components;
+  const Pack<Real>* rates = packs(step.rates) + std::size_t{3} * batch;
+  const Pack<Real>* in = work + step.in;
+  Pack<Real>* out = test_work(work) + step.out;
+  Pack<Real>* filtered = test_work(work) + tests_.work_size();
+  if (!step.add) std::fill_n(out, components * n, Pack<Real>{});
+  if (domain_->has_bricks()) {
+    for (int c = 0; c < components; ++c) {
+      const Pack<Real> metric = packs(step.frames)[static_cast<std::size_t>(batch) * components + c];
+      filter_->apply({rates[0], rates[1], rates[2]}, in + c * n, filtered);
+      for (int p = 0; p < n; ++p) out[c * n + p] += metric * filtered[p];
+    }
+    return;
+  }
+  const Pack<Real>* frames =
+      packs(step.frames) + static_cast<std::size_t>(batch) * n * components * components;
+  Pack<Real>* cartesian = filtered + 3 * n;
+  dense_product<false, Real>(components, components)(n, 1, frames, nullptr, in, cartesian);
+  for (int c = 0; c < components; ++c)
+    filter_->apply({rates[0], rates[1], rates[2]}, cartesian + c * n, filtered + c * n);
+  (components == 1 ? &multiply_dense<true, 1, 1, Real>
+                   : &multiply_dense<true, 3, 3, Real, true>)(n, 1, frames, nullptr, filtered, out);
+}
+
+template <class Real>
 void CellKernel<Real>::apply(int batch, Pack<Real>* work) const {
   const int points = domain_->points();
   const std::size_t first_point = static_cast<std::size_t>(batch) * points;
-  trials_.evaluate(work);
+  trials_.evaluate(batch, work);
   for (const Step& step : steps_) {
     step.product(points, step.factor, packs(step.data[0]) + first_point * step.entries[0],
                  packs(step.data[1]) + first_point * step.entries[1], work + step.in,
                  test_work(work) + step.out);
   }
+  for (const FilterStep& step : filter_steps_) apply(step, batch, work);
   tests_.integrate_values(test_work(work));
   for (const BrickStep& step : brick_steps_) apply(step, batch, work);
   tests_.add_derivatives(test_work(work));

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "kernels/modal_filter.hpp"
 #include "kernels/point_products.hpp"
 #include "kernels/slots.hpp"
 #include "linear_system.hpp"
@@ -53,17 +54,30 @@ class CellKernel {
     std::vector<std::pair<Real, int>> terms;  ///< The factor and the coefficients of each.
   };
 
+  struct FilterStep {
+    const Real* rates;
+    const Real* frames;  ///< On bricks, their metric.
+    int components;
+    int in;
+    int out;
+    bool add;
+  };
+
   template <bool add>
   void add_steps(const Coupling& coupling);
   void add_to_brick_step(const Coupling& coupling);
   void apply(const BrickStep& step, int batch, Pack<Real>* work) const;
+
+  void apply(const FilterStep& step, int batch, Pack<Real>* work) const;
 
   const Domain* domain_;
   Slots<Real> trials_;
   Slots<Real> tests_;
   std::vector<Step> steps_;
   std::vector<BrickStep> brick_steps_;
-  int sum_size_ = 0;  ///< Of the work space for their sums.
+  std::vector<FilterStep> filter_steps_;
+  const ModalFilter<Real>* filter_ = nullptr;
+  int sum_size_ = 0;  ///< Of the work space of those two kinds of step.
   int flops_per_point_ = 0;
 };
 

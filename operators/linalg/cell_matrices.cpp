@@ -74,7 +74,7 @@ void for_each_cell_matrix(const LinearSystem& system, Range unknowns,
   // The first domain has all the cells. What the others add waits for it.
   std::map<int, std::vector<double>> added;
   for (auto part = system.domains().begin() + 1; part != system.domains().end(); ++part) {
-    if (couplings_within(*part, unknowns, unknowns).empty()) continue;
+    if (part->joined_faces || couplings_within(*part, unknowns, unknowns).empty()) continue;
     DomainMatrices matrices(system.layout(), *part, unknowns);
     matrices.for_each([&](int cell, const double* matrix) {
       std::vector<double>& sum = added.try_emplace(cell, matrices.area()).first->second;

@@ -2,24 +2,46 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <cartan/runtime/parallel.hpp>
 
 #include "kernels/across.hpp"
-#include "kernels/pointwise.hpp"
 #include "kernels/slots.hpp"
 #include "kernels/terms.hpp"
 #include "kernels/unit_length.hpp"
 #include "language/slips.hpp"
 
 namespace cartan::detail {
+
+/// <modal_filter(trial), test>, times some masks.
+struct FilterTerm {
+  const Node* filter = nullptr;
+  std::vector<const CellNumbers*> masks;
+};
+
 namespace {
+
+std::optional<FilterTerm> filter_term_of(const Node& term) {
+  FilterTerm result;
+  const auto inside = [&](const Node* node) {
+    for (; node->is_mask() && node->operands[0].node->cellwise; node = node->operands[1].node.get())
+      result.masks.push_back(node->operands[0].node->cellwise.get());
+    return node;
+  };
+  const Node* product = inside(&term);
+  if (product->kind != Node::Kind::product || term.trial.k() != term.test.k()) return std::nullopt;
+  result.filter = inside(product->operands[0].node.get());
+  const Node* test = inside(product->operands[1].node.get());
+  if (test->kind == Node::Kind::filter) std::swap(result.filter, test);
+  if (result.filter->kind != Node::Kind::filter || !test->is_plain_slot()) return std::nullopt;
+  return result;
+}
 
 enum class Shape { metric, skew, dense };
 
-bool is_slot(const Node& node) {
-  return node.is_slot() && !node.across && node.axis < 0 && node.frame_axis < 0;
-}
+/// Whether it is the push-forward of a slot's reference components, on this side of a face.
+bool is_slot(const Node& node) { return node.is_slot() && !node.across && node.frame_axis < 0; }
 
 /// <trial, test> is the metric, and a triple product of the two with a known vector is skew.
 Shape shape_of(const Node& node) {
@@ -28,7 +50,7 @@ Shape shape_of(const Node& node) {
     return shape_of(*node.operands[1].node) == Shape::skew ? Shape::skew : Shape::dense;
   const Node* a = node.operands[0].node.get();
   const Node* b = node.operands[1].node.get();
-  if (is_slot(*a) && is_slot(*b)) return Shape::metric;
+  if (a->is_plain_slot() && b->is_plain_slot()) return Shape::metric;
   if (is_slot(*a)) std::swap(a, b);
   const bool triple = is_slot(*b) && a->kind == Node::Kind::product && a->product == Product::cross &&
                       (is_slot(*a->operands[0].node) || is_slot(*a->operands[1].node));
@@ -59,7 +81,7 @@ struct Deposit {
     const double scale = factor;
     for (const int entry : entries) {
       const auto amount = [&, in = work + value + entry * points](int p) {
-        return scale * work[measure + p] * in[p];
+        return weighted(work[measure + p], scale * in[p]);
       };
       if (first) {
         for (int p = 0; p < points; ++p) out[p * point_stride] = amount(p);
@@ -72,7 +94,7 @@ struct Deposit {
 };
 
 bool has_partial_derivative(const Coupling& coupling) {
-  return coupling.test.axis >= 0 || coupling.trial.axis >= 0;
+  return coupling.test.axis >= 0 || (coupling.trial.axis >= 0 && coupling.trial.axis != curl_axis);
 }
 
 /// The coupling with the slots of `link`, which is added if there is none.
@@ -99,10 +121,8 @@ Deposit deposit_of(Pointwise& pointwise, const Node& term, Shape shape, double f
 
 }  // namespace
 
-PointData::PointData(const Domain& domain, int entries)
-    : entries_(entries),
-      points_(domain.points()),
-      wide_("coupling", domain.cells().size() * points_ * entries) {}
+PointData::PointData(const Domain& domain, int entries, int points)
+    : entries_(entries), points_(points), wide_("coupling", domain.cells().size() * points_ * entries) {}
 
 bool PointData::fits(const Domain& domain, int entries) const {
   return entries == entries_ && domain.points() == points_ &&
@@ -169,61 +189,41 @@ Coupling LinearSystem::link_of(const Node& term) const {
       nullptr,   nullptr};
 }
 
-std::vector<Integral> LinearSystem::split_off_neighbours(const Integral& equation) {
-  neighbours_.clear();
-  std::vector<Integral> result;
-  Integral others;
-  for (Integrand part : equation.parts()) {
-    std::vector<Term>& terms = part.expression.terms;
-    const auto across = std::stable_partition(terms.begin(), terms.end(),
-                                              [](const Term& term) { return !term.node->trial.across; });
-    if (across != terms.end() && !part.interior->empty()) {
-      std::size_t n = 0;
-      while (n < neighbours_.size() && !neighbours_[n].faces.has_faces_of(*part.interior)) ++n;
-      if (n == neighbours_.size()) neighbours_.push_back({*part.interior, {}, {}});
-      for (auto term = across; term != terms.end(); ++term)
-        find_or_add(neighbours_[n].links, link_of(*term->node));
-      result.resize(neighbours_.size());
-      result[n] += Integral({{{across, terms.end()}, nullptr}, part.boundary});
-    }
-    terms.erase(across, terms.end());
-    others += Integral(std::move(part));
-  }
-  result.push_back(std::move(others));
-  return result;
+bool LinearSystem::joins_cells() const {
+  return std::any_of(domains_.begin(), domains_.end(),
+                     [](const DomainCouplings& part) { return part.joined_faces.has_value(); });
 }
 
-void LinearSystem::add_domain(DomainCouplings part) {
+void LinearSystem::add_domain(DomainCouplings part, const std::optional<InteriorFaces>& faces) {
   std::vector<Coupling>& couplings = part.couplings;
-  if (!part.domain->on_faces()) {
-    const auto plain = std::stable_partition(couplings.begin(), couplings.end(), has_partial_derivative);
-    domains_.front().couplings.assign(plain, couplings.end());
-    couplings.erase(plain, couplings.end());
-  }
-  if (!couplings.empty()) domains_.push_back(std::move(part));
+  const auto move_out = [&](const auto& stays, std::vector<Coupling>& others) {
+    const auto first = std::stable_partition(couplings.begin(), couplings.end(), stays);
+    others.assign(first, couplings.end());
+    couplings.erase(first, couplings.end());
+  };
+  if (!part.domain->on_faces()) move_out(has_partial_derivative, domains_.front().couplings);
+  move_out([](const Coupling& coupling) { return !coupling.trial.across; }, part.across);
+  if (!part.across.empty() && !faces->empty()) part.joined_faces = faces;
+  if (!couplings.empty() || part.joined_faces) domains_.push_back(std::move(part));
 }
 
 void LinearSystem::set_equation(const Integral& equation) {
   note_structure(equation);
-  for (DomainCouplings& domain : domains_) {
-    for (Coupling& coupling : domain.couplings) spare_.insert(spare_.end(), {coupling.skew, coupling.dense});
+  for (const DomainCouplings& domain : domains_) {
+    for (const auto* couplings : {&domain.couplings, &domain.across}) {
+      for (const Coupling& coupling : *couplings)
+        spare_.insert(spare_.end(), {coupling.skew, coupling.dense, coupling.filter_frame});
+    }
   }
   domains_ = {{domains_of(layout_.discretization(), std::nullopt).front(), {}}};
   std::fill_n(right_hand_side_.data(), layout_.size(), 0.0);
-  const std::vector<Integral> integrals = split_off_neighbours(equation);
   warn_of_slips(layout_.discretization(), {equation});
   const AcrossValues across(layout_.discretization(), {equation});
   collectively(layout_.comm(), [&] {
-    for (std::size_t n = 0; n < integrals.size(); ++n) {
-      for (const DomainTerms& part : terms_by_domain(layout_.discretization(), {integrals[n]})) {
-        DomainCouplings result{part.domain, {}};
-        linearize(part.terms, across, result);
-        if (n < neighbours_.size()) {
-          neighbours_[n].domains.push_back(std::move(result));
-        } else {
-          add_domain(std::move(result));
-        }
-      }
+    for (const DomainTerms& part : terms_by_domain(layout_.discretization(), {equation})) {
+      DomainCouplings result{part.domain, {}};
+      linearize(part.terms, part.interior.has_value(), across, result);
+      add_domain(std::move(result), part.interior);
     }
   });
   spare_.clear();
@@ -234,13 +234,43 @@ void LinearSystem::set_equation(const Integral& equation) {
   }
 }
 
-void LinearSystem::linearize(const std::vector<Term>& terms, const AcrossValues& across,
+Pointwise::Step LinearSystem::add_filter(const FilterTerm& term, double factor, Pointwise& pointwise,
+                                         Coupling& coupling) {
+  const Domain& domain = cell_domain(layout_.discretization());
+  const int k = coupling.test.k();
+  const int entries = components_of(k) * components_of(k);
+  const bool needs_frame = !domain.has_bricks() && !coupling.filter_frame;
+  if (needs_frame) coupling.filter_frame = point_data(domain, entries);
+  if (!coupling.filter_rates) coupling.filter_rates = std::make_shared<PointData>(domain, 3, 1);
+  // The frames are in the units of the metric, so that single precision can hold them.
+  const double frame_unit = std::pow(unit_length(layout_.discretization()), -k);
+  const double scale =
+      factor * (domain.has_bricks() ? metric_unit(layout_.discretization(), k) : frame_unit * frame_unit);
+  return [=, &domain, n = domain.points(), measure = pointwise.measure(),
+          rates = packs(coupling.filter_rates->write()),
+          frames = needs_frame ? packs(coupling.filter_frame->write()) : nullptr,
+          frame = needs_frame ? pointwise.add_frame(k) : 0](int batch, Pack<double>* work) {
+    Pack<double> weight = scale - Pack<double>{};
+    if (!domain.has_bricks()) weight *= std::accumulate(work + measure, work + measure + n, Pack<double>{});
+    for (const CellNumbers* mask : term.masks)
+      weight *= domain.of_cells(batch, [&](int cell) { return mask->values[cell]; });
+    for (int axis = 0; axis < 3; ++axis)
+      rates[3 * batch + axis] +=
+          weight * domain.of_cells(batch, [&](int cell) { return (*term.filter->rates)[cell][axis]; });
+    for (int i = 0; i < n * entries && needs_frame; ++i)
+      frames[static_cast<std::size_t>(batch) * n * entries + i] =
+          work[frame + i % entries * n + i / entries] / frame_unit;
+  };
+}
+
+void LinearSystem::linearize(const std::vector<Term>& terms, bool is_interior, const AcrossValues& across,
                              DomainCouplings& out) {
   const Domain& domain = *out.domain;
   Pointwise pointwise(domain, &across);
   std::vector<std::pair<Deposit, double*>> to_couplings;
   std::vector<Deposit> to_loads;
   std::vector<Slot> loaded;
+  std::vector<Pointwise::Step> to_filters;
 
   for (const Term& term : terms) {
     const Node& node = *term.node;
@@ -253,7 +283,11 @@ void LinearSystem::linearize(const std::vector<Term>& terms, const AcrossValues&
     }
     Coupling& coupling = find_or_add(out.couplings, link_of(node));
     factor *= units_[coupling.column].coefficients;
-    const Shape shape = shape_of(node);
+    if (const auto filter = domain.on_faces() ? std::nullopt : filter_term_of(node)) {
+      to_filters.push_back(add_filter(*filter, factor, pointwise, coupling));
+      continue;
+    }
+    const Shape shape = is_interior ? Shape::dense : shape_of(node);
     if (shape == Shape::metric) {
       coupling.metric += factor * metric_unit(layout_.discretization(), node.test.k());
       continue;
@@ -264,7 +298,7 @@ void LinearSystem::linearize(const std::vector<Term>& terms, const AcrossValues&
     if (!data) data = point_data(domain, static_cast<int>(deposit.entries.size()));
     to_couplings.emplace_back(std::move(deposit), data->write());
   }
-  if (to_couplings.empty() && to_loads.empty()) return;
+  if (to_couplings.empty() && to_loads.empty() && to_filters.empty()) return;
 
   const Slots<double> tests(domain, layout_, 0, loaded);
   const int test_work = pointwise.reserve(tests.work_size());
@@ -276,6 +310,7 @@ void LinearSystem::linearize(const std::vector<Term>& terms, const AcrossValues&
       Pack<double>* target = packs(data) + static_cast<std::size_t>(batch) * points * entries;
       deposit.make(work, pointwise.measure(), points, target, entries, 1);
     }
+    for (const Pointwise::Step& step : to_filters) step(batch, work);
     for (std::size_t i = 0; i < to_loads.size(); ++i) {
       to_loads[i].make(work, pointwise.measure(), points, work + test_work + tests.values_of(loaded[i]), 1,
                        points);

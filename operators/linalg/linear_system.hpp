@@ -7,15 +7,19 @@
 
 #include "kernels/domain.hpp"
 #include "kernels/layout.hpp"
+#include "kernels/pointwise.hpp"
 
 namespace cartan::detail {
 
 class AcrossValues;
+struct FilterTerm;
 
 /// Numbers at the points of a domain, [batch][point][entry], with a single-precision copy on demand.
 class PointData {
  public:
-  PointData(const Domain& domain, int entries);
+  PointData(const Domain& domain, int entries) : PointData(domain, entries, domain.points()) {}
+  /// With another number of points in each cell.
+  PointData(const Domain& domain, int entries, int points);
 
   bool fits(const Domain& domain, int entries) const;
   double* write();
@@ -36,7 +40,8 @@ template <>
 const float* PointData::read<float>() const;
 
 /// What joins a trial slot to a test slot at each point, in reference components:
-/// metric times the domain's metric, plus a skew matrix, plus a dense one.
+/// metric times the domain's metric, plus a skew matrix, plus a dense one. A modal filter joins the points
+/// of a cell to each other.
 struct Coupling {
   Slot test;
   Slot trial;
@@ -45,18 +50,18 @@ struct Coupling {
   double metric = 0;
   std::shared_ptr<PointData> skew;   ///< The entries yz, zx, xy.
   std::shared_ptr<PointData> dense;  ///< [test][trial]
+  /// The filter's rate along each axis times the volume, for each cell. On bricks the volume is
+  /// left to the metric.
+  std::shared_ptr<PointData> filter_rates = nullptr;
+  std::shared_ptr<PointData> filter_frame = nullptr;  ///< The push-forward, unless the cells are bricks.
 };
 
 struct DomainCouplings {
   std::shared_ptr<const Domain> domain;
-  std::vector<Coupling> couplings;
-};
-
-/// The couplings on interior faces whose trial form is that of the cell across the face. They are dense.
-struct NeighbourCouplings {
-  InteriorFaces faces;
-  std::vector<Coupling> links;           ///< Which there are, without numbers. The same on every rank.
-  std::vector<DomainCouplings> domains;  ///< Those of the faces' sides.
+  std::vector<Coupling> couplings;  ///< Those that join a cell to itself.
+  /// Those whose trial form is that of the cell across a face. They are dense, and the same on every rank.
+  std::vector<Coupling> across = {};
+  std::optional<InteriorFaces> joined_faces = std::nullopt;  ///< The domain's faces, if there are any such.
 };
 
 /// What 1 stands for in a system's x and b, for one unknown.
@@ -82,9 +87,12 @@ class LinearSystem {
 
   const Layout& layout() const { return layout_; }
   const Array<double>& right_hand_side() const { return right_hand_side_; }
-  /// What joins a cell to itself: first cell_couplings(), then terms on faces or with partial derivatives.
+  /// First cell_couplings(), then terms on faces or with partial derivatives.
   const std::vector<DomainCouplings>& domains() const { return domains_; }
-  const std::vector<NeighbourCouplings>& neighbours() const { return neighbours_; }
+  /// Whether any term joins two cells across a face.
+  bool joins_cells() const;
+  /// Whether a preconditioner may leave those terms out, as the next equations then do.
+  bool faces_are_dispensable = false;
 
   /// The couplings in the cells, which are the same on every rank.
   const std::vector<Coupling>& cell_couplings() const { return domains_.front().couplings; }
@@ -96,17 +104,17 @@ class LinearSystem {
  private:
   void note_structure(const Integral& equation);
   Coupling link_of(const Node& term) const;
-  /// Makes neighbours_ without numbers, and returns the terms of each, and then all the other terms.
-  std::vector<Integral> split_off_neighbours(const Integral& equation);
-  void add_domain(DomainCouplings part);
-  void linearize(const std::vector<Term>& terms, const AcrossValues& across, DomainCouplings& out);
+  void add_domain(DomainCouplings part, const std::optional<InteriorFaces>& faces);
+  void linearize(const std::vector<Term>& terms, bool is_interior, const AcrossValues& across,
+                 DomainCouplings& out);
+  /// Returns what completes the coupling for each batch.
+  Pointwise::Step add_filter(const FilterTerm& term, double factor, Pointwise& pointwise, Coupling& coupling);
   std::shared_ptr<PointData> point_data(const Domain& domain, int entries);
 
   Layout layout_;
   std::vector<Units> units_;
   Array<double> right_hand_side_;
   std::vector<DomainCouplings> domains_;
-  std::vector<NeighbourCouplings> neighbours_;
   std::vector<bool> coupled_;
   std::vector<bool> in_boundary_term_;
   std::vector<std::shared_ptr<PointData>> spare_;  ///< From the last equation, to save allocating them again.

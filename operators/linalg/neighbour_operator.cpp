@@ -9,94 +9,82 @@
 #include "kernels/slots.hpp"
 
 namespace cartan::detail {
+namespace {
+
+Slot on_own_side(Slot slot) {
+  slot.across = false;
+  return slot;
+}
+
+std::vector<Slot> slots_of(const std::vector<Coupling>& couplings, Slot Coupling::*side) {
+  std::vector<Slot> slots;
+  for (const Coupling& coupling : couplings) {
+    if (const Slot slot = on_own_side(coupling.*side);
+        std::find(slots.begin(), slots.end(), slot) == slots.end())
+      slots.push_back(slot);
+  }
+  return slots;
+}
+
+}  // namespace
 
 /// For one set of faces.
 template <class Real>
 class NeighbourOperator<Real>::Kernel {
  public:
-  /// Those sides of the faces that are the same face of their cells.
-  struct Side {
-    const Domain* domain;
-    std::vector<Coupling> couplings;
-    std::vector<const Real*> matrices;
-    Slots<Real> trials;
-    Slots<Real> tests;
-  };
-
-  Kernel(const Layout& system_layout, const NeighbourCouplings& part, Range row_range, Range column_range,
-         const Filter& wanted)
+  Kernel(const Layout& system_layout, const InteriorFaces& faces, std::vector<Coupling> couplings,
+         Range row_range, Range column_range)
       : layout(&system_layout),
         rows(row_range),
         columns(column_range),
-        pairs(pairs_of(system_layout.discretization(), part.faces)) {
-    std::vector<Slot> tests;
-    for (const Coupling& link : part.links) {
-      if (!wanted(link.row, link.column)) continue;
-      tests.push_back(link.test);
-      if (std::find(sent_.begin(), sent_.end(), link.trial) != sent_.end()) continue;
-      sent_.push_back(link.trial);
-      starts_.push_back(starts_.back() + extent_of(link.trial));
-    }
-    for (const auto& [domain, couplings] : part.domains) {
-      Side side{domain.get(),
-                {},
-                {},
-                {*domain, *layout, columns.first, sent_},
-                {*domain, *layout, rows.first, tests}};
-      for (const Coupling& coupling : couplings) {
-        if (!wanted(coupling.row, coupling.column)) continue;
-        side.couplings.push_back(coupling);
-        side.matrices.push_back(coupling.dense->read<Real>());
-      }
-      sides.push_back(std::move(side));
-    }
-    traces_ = arrays(starts_.back());
+        pairs(pairs_of(system_layout.discretization(), faces)),
+        domain(*pairs->domain()),
+        trials(domain, *layout, columns.first, slots_of(couplings, &Coupling::trial)),
+        tests(domain, *layout, rows.first, slots_of(couplings, &Coupling::test)),
+        couplings_(std::move(couplings)),
+        sent_(slots_of(couplings_, &Coupling::trial)) {
+    for (const Slot slot : sent_) starts_.push_back(starts_.back() + extent_of(slot));
+    for (const Coupling& coupling : couplings_) matrices_.push_back(coupling.dense->read<Real>());
   }
 
-  /// So many entries at the points of each side.
-  std::vector<Array<Real>> arrays(int entries) const {
-    std::vector<Array<Real>> result;
-    result.reserve(sides.size());
-    for (const Side& side : sides)
-      result.emplace_back("traces", side.domain->cells().size() * side.domain->points() * entries);
-    return result;
-  }
-
-  /// load(side, batch, work) sets the trial forms' coefficients.
+  /// load(batch, work) sets the trial forms' coefficients.
   template <class Load>
   void send(const Load& load) const {
-    for (std::size_t n = 0; n < sides.size(); ++n) {
-      const Side& side = sides[n];
-      for_each_index("cartan::traces", side.domain->template batches<Real>(), [&](int batch) {
-        Pack<Real>* work = scratch<Real>(side.trials.work_size());
-        load(side, batch, work);
-        side.trials.evaluate(work);
-        for (const Slot slot : sent_)
-          std::copy_n(work + side.trials.values_of(slot), extent_of(slot) * side.domain->points(),
-                      trace(n, batch, slot));
-      });
-    }
-    pairs->swap_sides(starts_.back(), traces_);
+    if (traces_.size() == 0) traces_ = pairs->buffer<Real>(starts_.back());
+    for_each_index("cartan::traces", domain.template batches<Real>(), [&](int batch) {
+      Pack<Real>* work = scratch<Real>(trials.work_size());
+      load(batch, work);
+      trials.evaluate(batch, work);
+      for (std::size_t i = 0; i < sent_.size(); ++i)
+        pairs->write(batch, work + trials.values_of(sent_[i]), starts_[i], extent_of(sent_[i]), traces_);
+    });
+    pairs->exchange(traces_);
   }
 
-  /// Returns a work space with the test forms' coefficients, from what was sent to side n.
-  Pack<Real>* receive(std::size_t n, int batch) const {
-    const Side& side = sides[n];
-    const int points = side.domain->points();
-    Pack<Real>* work = scratch<Real>(side.tests.work_size());
-    for (const Coupling& coupling : side.couplings)
-      std::fill_n(work + side.tests.values_of(coupling.test), extent_of(coupling.test) * points,
-                  Pack<Real>{});
-    for (std::size_t i = 0; i < side.couplings.size(); ++i) {
-      const Coupling& coupling = side.couplings[i];
-      const int height = extent_of(coupling.test);
-      const int width = extent_of(coupling.trial);
-      const Pack<Real>* matrix =
-          packs(side.matrices[i]) + static_cast<std::size_t>(batch) * points * height * width;
-      dense_product<true, Real>(height, width)(points, 1, matrix, nullptr, trace(n, batch, coupling.trial),
-                                               work + side.tests.values_of(coupling.test));
+  /// Returns a work space with the test forms' coefficients, from what was sent; or from what came across one
+  /// face alone.
+  Pack<Real>* receive(int batch, const Domain::Patch* only = nullptr) const {
+    const int points = domain.points();
+    Pack<Real>* work = scratch<Real>(tests.work_size() + 3 * points);
+    Pack<Real>* trace = work + tests.work_size();
+    for (auto coupling = couplings_.begin(); coupling != couplings_.end(); ++coupling) {
+      const int height = extent_of(coupling->test);
+      const int width = extent_of(coupling->trial);
+      const int first =
+          starts_[std::find(sent_.begin(), sent_.end(), on_own_side(coupling->trial)) - sent_.begin()];
+      pairs->read(batch, traces_, first, width, coupling->trial.across, trace);
+      for (int i = 0; only != nullptr && i < width * points; ++i) {
+        if (!coupling->trial.across || i % points < only->first || i % points >= only->first + only->count)
+          trace[i] = Pack<Real>{};
+      }
+      const bool adds = std::any_of(couplings_.begin(), coupling,
+                                    [&](const Coupling& c) { return c.test == coupling->test; });
+      const Pack<Real>* matrix = packs(matrices_[coupling - couplings_.begin()]) +
+                                 static_cast<std::size_t>(batch) * points * height * width;
+      (adds ? dense_product<true, Real>(height, width) : dense_product<false, Real>(height, width))(
+          points, 1, matrix, nullptr, trace, work + tests.values_of(coupling->test));
     }
-    side.tests.integrate(work);
+    tests.integrate(work);
     return work;
   }
 
@@ -104,96 +92,92 @@ class NeighbourOperator<Real>::Kernel {
   Range rows;
   Range columns;
   std::shared_ptr<const FacePairs> pairs;
-  std::vector<Side> sides;
+  const Domain& domain;
+  Slots<Real> trials;
+  Slots<Real> tests;
 
  private:
-  Pack<Real>* trace(std::size_t n, int batch, Slot slot) const {
-    const std::size_t start = starts_[std::find(sent_.begin(), sent_.end(), slot) - sent_.begin()];
-    return packs(traces_[n].data()) +
-           (static_cast<std::size_t>(batch) * starts_.back() + start) * sides[n].domain->points();
-  }
-
+  std::vector<Coupling> couplings_;
+  std::vector<const Real*> matrices_;
   std::vector<Slot> sent_;
   std::vector<int> starts_ = {0};  ///< Of each slot among a point's entries.
-  std::vector<Array<Real>> traces_;
+  mutable Array<Real> traces_;
 };
 
 template <class Real>
 NeighbourOperator<Real>::NeighbourOperator(const LinearSystem& system, Range rows, Range columns,
                                            const Filter& wanted) {
-  const auto takes = [&](int row, int column) {
-    return rows.contains(row) && columns.contains(column) && (!wanted || wanted(row, column));
-  };
-  for (const NeighbourCouplings& part : system.neighbours()) {
-    if (std::any_of(part.links.begin(), part.links.end(),
-                    [&](const Coupling& c) { return takes(c.row, c.column); }))
-      kernels_.push_back(std::make_shared<const Kernel>(system.layout(), part, rows, columns, takes));
+  for (const DomainCouplings& part : system.domains()) {
+    if (!part.joined_faces) continue;
+    std::vector<Coupling> couplings = part.couplings;
+    couplings.insert(couplings.end(), part.across.begin(), part.across.end());
+    const auto is_left_out = [&](const Coupling& c) {
+      return !rows.contains(c.row) || !columns.contains(c.column) || (wanted && !wanted(c.row, c.column));
+    };
+    couplings.erase(std::remove_if(couplings.begin(), couplings.end(), is_left_out), couplings.end());
+    if (!couplings.empty())
+      kernels_.push_back(std::make_shared<const Kernel>(system.layout(), *part.joined_faces,
+                                                        std::move(couplings), rows, columns));
   }
 }
 
 template <class Real>
 void NeighbourOperator<Real>::add(const Real* x, Real* y) const {
   for (const auto& kernel : kernels_) {
-    kernel->send([x](const auto& side, int batch, Pack<Real>* work) { side.trials.read(batch, x, work); });
-    for (std::size_t n = 0; n < kernel->sides.size(); ++n) {
-      const auto& side = kernel->sides[n];
-      for_each_index("cartan::neighbours", side.domain->template batches<Real>(),
-                     [&](int batch) { side.tests.add(batch, kernel->receive(n, batch), y); });
-    }
+    kernel->send([&](int batch, Pack<Real>* work) { kernel->trials.read(batch, x, work); });
+    for_each_index("cartan::neighbours", kernel->domain.template batches<Real>(),
+                   [&](int batch) { kernel->tests.add(batch, kernel->receive(batch), y); });
   }
 }
 
-// Column j of every neighbour comes from the unit vector j in every cell. Its label travels with it, as
-// sign * (label + 1) at each point.
+// Column j of the neighbour behind each face comes from the unit vector j in every cell, with the other
+// faces' traces left out. Its label travels with it, as sign * (label + 1) at each point.
 template <>
 void NeighbourOperator<double>::visit_entries(const double* labels, const Visitor& visit) const {
   constexpr int width = lanes<double>;
   for (const auto& kernel : kernels_) {
     const Layout& layout = *kernel->layout;
+    const Domain& domain = kernel->domain;
     const int column = kernel->columns.first;
     const Numbering& trial = layout.numbering(column);
-    const std::vector<Array<double>> tags = kernel->arrays(1);
-    const auto tag_of = [&](std::size_t n, int lane, int point) -> double& {
-      return tags[n]((static_cast<std::size_t>(lane / width) * kernel->sides[n].domain->points() + point) *
-                         width +
-                     lane % width);
-    };
-    const auto visit_batch = [&](std::size_t n, int first) {
-      const auto& side = kernel->sides[n];
-      const Pack<double>* work = kernel->receive(n, first / width);
+    const Array<double> tags = kernel->pairs->buffer<double>(1);
+    std::vector<Pack<double>> tag(domain.points());
+    const auto visit_face = [&](int batch, const Domain::Patch& face) {
+      const Pack<double>* work = kernel->receive(batch, &face);
       for (int row = kernel->rows.first; row < kernel->rows.last; ++row) {
         const Numbering& test = layout.numbering(row);
-        const int place = side.tests.coefficients_of(row);
-        for (int lane = first; lane < std::min(first + width, side.domain->used_lanes()) && place >= 0;
+        const int place = kernel->tests.coefficients_of(row);
+        for (int lane = 0; lane < std::min(width, domain.used_lanes() - batch * width) && place >= 0;
              ++lane) {
-          const double tag = tag_of(n, lane, 0);
-          for (int i = 0; i < test.per_cell && tag != 0; ++i) {
-            const std::size_t m = static_cast<std::size_t>(side.domain->cells()[lane]) * test.per_cell + i;
-            const double value = std::copysign(1.0, tag) * test.sign[m] * work[place + i][lane - first];
-            if (value != 0) visit(layout.offset(row) + test.index[m], std::llround(std::abs(tag)) - 1, value);
+          const double label = tag[face.first][lane];
+          for (int i = 0; i < test.per_cell && label != 0; ++i) {
+            const std::size_t m =
+                static_cast<std::size_t>(domain.cells()[batch * width + lane]) * test.per_cell + i;
+            const double value = std::copysign(1.0, label) * test.sign[m] * work[place + i][lane];
+            if (value != 0)
+              visit(layout.offset(row) + test.index[m], std::llround(std::abs(label)) - 1, value);
           }
         }
       }
     };
 
     for (int j = 0; j < trial.per_cell; ++j) {
-      for (std::size_t n = 0; n < tags.size(); ++n) {
-        const Domain& domain = *kernel->sides[n].domain;
-        for (int lane = 0; lane < domain.used_lanes(); ++lane) {
-          const std::size_t m = static_cast<std::size_t>(domain.cells()[lane]) * trial.per_cell + j;
-          const double tag = trial.sign[m] * std::max(labels[trial.index[m]] + 1, 0.0);
-          for (int p = 0; p < domain.points(); ++p) tag_of(n, lane, p) = tag;
-        }
+      for (int batch = 0; batch < domain.batches<double>(); ++batch) {
+        std::fill(tag.begin(), tag.end(), domain.of_cells(batch, [&](std::size_t cell) {
+          const std::size_t m = cell * trial.per_cell + j;
+          return trial.sign[m] * std::max(labels[trial.index[m]] + 1, 0.0);
+        }));
+        kernel->pairs->write(batch, tag.data(), 0, 1, tags);
       }
-      kernel->pairs->swap_sides(1, tags);
-      kernel->send([&](const auto& side, int /*batch*/, Pack<double>* work) {
-        Pack<double>* unit = work + side.trials.coefficients_of(column);
+      kernel->pairs->exchange(tags);
+      kernel->send([&](int /*batch*/, Pack<double>* work) {
+        Pack<double>* unit = work + kernel->trials.coefficients_of(column);
         std::fill_n(unit, trial.per_cell, Pack<double>{});
         unit[j] += 1;
       });
-      for (std::size_t n = 0; n < tags.size(); ++n) {
-        for (int first = 0; first < kernel->sides[n].domain->used_lanes(); first += width)
-          visit_batch(n, first);
+      for (int batch = 0; batch * width < domain.used_lanes(); ++batch) {
+        kernel->pairs->read(batch, tags, 0, 1, true, tag.data());
+        for (const Domain::Patch& face : domain.patches()) visit_face(batch, face);
       }
     }
   }

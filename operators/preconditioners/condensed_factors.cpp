@@ -52,8 +52,9 @@ void CondensedFactors::plan(const Analysis& analysis, const std::vector<Range>& 
 }
 
 bool CondensedFactors::can_condense(const Analysis& analysis) {
+  const LinearSystem& system = analysis.system();
   return analysis.layout().discretization().degrees().dimension() < 3 &&
-         analysis.system().neighbours().empty();
+         (system.faces_are_dispensable || !system.joins_cells());
 }
 
 bool CondensedFactors::suits(const Analysis& analysis) const {

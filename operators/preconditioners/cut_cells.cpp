@@ -70,7 +70,7 @@ std::vector<int> entries_of_layer(const Analysis& analysis) {
   const double side = std::pow(static_cast<double>(discretization.mesh().count(3)),
                                1 - 1.0 / discretization.degrees().dimension());
   std::vector<int> entries;
-  if (cut == 0 || cut > most_sides * side || !analysis.system().neighbours().empty()) return entries;
+  if (cut == 0 || cut > most_sides * side || analysis.system().joins_cells()) return entries;
   for (int i = 0; i < layout.count(); ++i) {
     GridValues marks = layer_of(discretization, layout.space(i).k, is_cut);
     layout.zero_constrained(i, marks.data());

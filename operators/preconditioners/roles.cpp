@@ -25,7 +25,7 @@ class Terms {
  public:
   Terms(const LinearSystem& system, const std::vector<Range>& groups) {
     for (const Coupling& c : system.cell_couplings()) {
-      if (c.test.k() != c.trial.k()) continue;
+      if (c.test.k() != c.trial.k() || c.trial.axis >= 0) continue;
       const bool in_group = std::any_of(groups.begin(), groups.end(), [&](Range group) {
         return group.contains(c.row) && group.contains(c.column);
       });

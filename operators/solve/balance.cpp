@@ -22,7 +22,7 @@ void Balance::set_law(const std::vector<TestValue>& law, const std::vector<Units
     common(layout_->space(row).discretization, test.value.discretization);
     for (const Term& term : test.value.terms) {
       const double factor = term.factor * units[row].rows;
-      const NodePointer& node = term.node;
+      const Node* node = &unmasked(*term.node);
       if (node->kind == Node::Kind::trial && !node->trial.differentiated && node->trial.k() == k) {
         const int column = layout_->index_of(node->trial.variable);
         links_.push_back({row, column, factor * units[column].coefficients});
@@ -65,13 +65,13 @@ bool Balance::holds_within(const Iterate& iterate, double allowed) const {
   return std::abs(sums.back()) <= allowed * work;
 }
 
-void Balance::enforce(Iterate& iterate, const double* weights, double allowed, const Inverse& inverse) {
+double Balance::enforce(Iterate& iterate, const double* weights, double allowed, const Inverse& inverse) {
   const int size = layout_->size();
   for (Array<double>* array : {&tests_, &direction_, &product_, &tests_of_direction_}) {
     if (array->size() != static_cast<std::size_t>(size)) *array = Array<double>("balance", size);
   }
   find_tests(iterate.solution());
-  if (allowed > 0 && holds_within(iterate, allowed)) return;
+  if (allowed > 0 && holds_within(iterate, allowed)) return 0;
 
   for (const bool renewed : {false, true}) {
     iterate.multiply(direction_.data(), product_.data());
@@ -98,7 +98,7 @@ void Balance::enforce(Iterate& iterate, const double* weights, double allowed, c
     std::transform(packed.begin(), packed.end(), sums.begin(), &sum_of_lanes<double>);
     sum_over(layout_->comm(), sums.data(), static_cast<int>(sums.size()));
     const auto [defect, gain, loss, curvature, test_square, product_square] = sums;
-    if (defect == 0) return;
+    if (defect == 0) return 0;
 
     // defect - slope t - curvature t^2 = 0.
     const double slope = gain - loss;
@@ -106,15 +106,16 @@ void Balance::enforce(Iterate& iterate, const double* weights, double allowed, c
     const bool steep = std::abs(slope) > thresholds::least_cosine_of_balance * std::sqrt(test_square) *
                                              std::sqrt(product_square);
     if (discriminant > 0 && (steep || renewed)) {
-      iterate.add(2 * defect / (slope + std::copysign(std::sqrt(discriminant), slope)), direction_.data(),
-                  product_.data());
-      return;
+      const double length = 2 * defect / (slope + std::copysign(std::sqrt(discriminant), slope));
+      iterate.add(length, direction_.data(), product_.data());
+      return std::abs(length) * std::sqrt(product_square);
     }
-    if (renewed) return;
+    if (renewed) break;
     for (int n = 0; n < size; ++n)
       product_(n) = weights[n] != 0 ? tests_(n) / weights[n] / std::sqrt(test_square) / weights[n] : 0;
     inverse(product_.data(), direction_.data());
   }
+  return 0;
 }
 
 }  // namespace cartan::detail

@@ -26,8 +26,9 @@ class Balance {
   /// a sum of unknowns and cochains.
   void set_law(const std::vector<TestValue>& law, const std::vector<Units>& units, const double* lift);
   bool has_law() const { return !empty_; }
-  /// It leaves a defect of up to `allowed` times the work b . T, summed by size over the unknowns.
-  void enforce(Iterate& iterate, const double* weights, double allowed, const Inverse& inverse);
+  /// It leaves a defect of up to `allowed` times the work b . T, summed by size over the unknowns. Returns
+  /// the norm of what its step did to the residual.
+  double enforce(Iterate& iterate, const double* weights, double allowed, const Inverse& inverse);
 
  private:
   struct Link {

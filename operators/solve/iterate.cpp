@@ -34,9 +34,14 @@ std::vector<double> Iterate::norms_of(const double* rows) const {
   return norms;
 }
 
-void Iterate::start(const LinearSystem& system, const double* b, const double* weights,
+void Iterate::start(const Equation& equation, const double* b, const double* weights,
                     const std::function<void(double*)>& guess) {
-  matrix_.emplace(system, layout_->all(), layout_->all());
+  matrix_.emplace(*equation.linear, layout_->all(), layout_->all());
+  jacobian_.emplace(*equation.jacobian, layout_->all(), layout_->all());
+  nonlinear_ = equation.nonlinear;
+  for (Array<double>* array : {&terms_, &next_terms_, &nearby_}) {
+    if (is_nonlinear() && array->size() != x_.size()) *array = Array<double>("nonlinear terms", x_.size());
+  }
   b_ = b;
   weights_ = weights;
   first_block_norms_ = block_norms_ = norms_of(b);
@@ -49,6 +54,30 @@ void Iterate::start(const LinearSystem& system, const double* b, const double* w
   std::copy_n(b, layout_->size(), residual_.data());
   block_norms_ = first_block_norms_;
   norm_ = first_norm_;
+  if (!is_nonlinear()) return;
+  update_residual();
+  reweigh();
+  first_norm_ = std::max(norm_, first_norm_);
+}
+
+void Iterate::find_residual(const Array<double>& x, const Array<double>& terms,
+                            const Array<double>& residual) {
+  matrix_->residual(b_, x.data(), residual.data());
+  if (!is_nonlinear()) return;
+  nonlinear_->evaluate(x.data(), terms.data());
+  combine(layout_->size(), 1.0, terms.data(), 1.0, residual.data());
+}
+
+void Iterate::multiply(double* x, double* y) {
+  matrix_->apply(x, y);
+  if (!is_nonlinear()) return;
+  // A difference quotient, over about the square root of the machine precision.
+  const double length = 3e-8 * first_norm_;
+  convert(layout_->size(), 1, x_.data(), nearby_.data());
+  combine(layout_->size(), length, x, 1.0, nearby_.data());
+  nonlinear_->evaluate(nearby_.data(), next_terms_.data());
+  subtract(layout_->size(), terms_.data(), next_terms_.data(), next_terms_.data());
+  combine(layout_->size(), 1 / length, next_terms_.data(), 1.0, y);
 }
 
 void Iterate::reweigh() {
@@ -63,25 +92,31 @@ double Iterate::correct(const std::function<void(double*)>& find) {
 }
 
 double Iterate::try_next() {
-  matrix_->residual(b_, next_x_.data(), next_residual_.data());
+  find_residual(next_x_, next_terms_, next_residual_);
   std::vector<double> norms = norms_of(next_residual_.data());
   const double norm = length_of(norms);
   if (!(norm < norm_)) return 1;
   std::swap(x_, next_x_);
   std::swap(residual_, next_residual_);
+  std::swap(terms_, next_terms_);
   block_norms_ = std::move(norms);
   return norm / std::exchange(norm_, norm);
 }
 
 double Iterate::correct_by(Krylov& krylov, const LinearMap<double>& preconditioner, double reduction,
                            Budget& budget, const Krylov::Progress& progress) {
-  const Krylov::Problem problem{[&](double* x, double* y) { matrix_->apply(x, y); }, preconditioner,
-                                weights_};
-  return correct([&](double* correction) {
+  const Krylov::Problem problem{[&](double* x, double* y) { multiply(x, y); }, preconditioner, weights_};
+  double gain = correct([&](double* correction) {
     const int iterations =
         krylov.solve(problem, residual_.data(), correction, reduction, budget.limit - budget.used, progress);
     budget.used += iterations;
   });
+  for (int halvings = 0; is_nonlinear() && gain == 1 && halvings < thresholds::halvings_of_newtons_step;
+       ++halvings) {
+    combine(layout_->size(), 0.5, x_.data(), 0.5, next_x_.data());
+    gain = try_next();
+  }
+  return gain;
 }
 
 void Iterate::add(double factor, const double* x, const double* y) {
@@ -96,7 +131,7 @@ std::vector<double> Iterate::term_norms(const std::vector<double>& factors) {
     for (int n = layout_->offset(i); n < layout_->offset(i + 1); ++n)
       next_x_(n) = ((random() & 1024U) != 0 ? factor : -factor) * x_(n);
   }
-  matrix_->apply(next_x_.data(), next_residual_.data());
+  jacobian_->apply(next_x_.data(), next_residual_.data());
   return norms_of(next_residual_.data());
 }
 

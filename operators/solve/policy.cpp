@@ -14,6 +14,11 @@
 namespace cartan::detail {
 namespace {
 
+/// The guess of a nonlinear solve is too poor, which no other preconditioner would mend.
+struct Divergence : Error {
+  using Error::Error;
+};
+
 bool hides_smooth_residuals(const Analysis& analysis) {
   const double largest = analysis.layout().discretization().cached<Stiffness>().typical;
   return std::any_of(analysis.roles().begin(), analysis.roles().end(), [&](const Role& role) {
@@ -80,17 +85,31 @@ void Policy::iterate_with_krylov(Run& run) {
   const auto preconditioner = [&](const double* r, double* x) {
     current_->correct(r, x, {1, thresholds::reduction_inside_gmres, &run.budget});
   };
-  while (iterate.norm() > run.target && !run.budget.spent()) {
+  for (int slow_newton_steps = 0; iterate.norm() > run.target && !run.budget.spent();) {
     const int before = run.budget.used;
     const std::size_t samples = run.record.residuals.size();
     const double norm = iterate.norm();
-    const double gain = iterate.correct_by(
-        *krylov_, preconditioner, std::max(0.5 * run.target / norm, thresholds::reduction_of_outer_cycle),
-        run.budget,
-        [&](int iterations, double residual) { run.sample(run.budget.used + iterations, residual * norm); });
+    // Newton's step leaves about the square of the relative residual.
+    const double least = iterate.is_nonlinear() ? std::clamp(0.1 * norm / iterate.first_norm(),
+                                                             thresholds::reduction_of_newtons_step, 0.01)
+                                                : thresholds::reduction_of_outer_cycle;
+    double promised = 1;
+    const double gain = iterate.correct_by(*krylov_, preconditioner, std::max(0.5 * run.target / norm, least),
+                                           run.budget, [&](int iterations, double residual) {
+                                             promised = residual;
+                                             run.sample(run.budget.used + iterations, residual * norm);
+                                           });
     if (run.record.residuals.size() > samples) run.record.residuals.pop_back();  // The true one follows.
     run.sample(run.budget.used, iterate.norm());
     if (iterate.norm() > run.target && iterate.at_round_off()) return;
+    if (iterate.is_nonlinear() && gain > 0.5 && promised < 0.1) {
+      if (gain < 1 && ++slow_newton_steps < thresholds::slow_newton_steps) continue;
+      if (iterate.norm() <= setup_->options.tolerance * iterate.first_norm()) return;
+      throw Divergence(text("the solve of ", setup_->name,
+                            " failed: Newton's method stalls at a relative residual of ",
+                            iterate.norm() / iterate.first_norm(), setup_->options.advice.empty() ? "" : ". ",
+                            setup_->options.advice));
+    }
     const bool slow = gain > 0.5 || (current_->is_fast_when_new() &&
                                      run.budget.used - before > thresholds::iterations_with_old_factors);
     if (slow && current_->renew()) continue;
@@ -148,6 +167,8 @@ void Policy::climb(Run& run, double tolerated) {
                                                      run.budget.limit, " iterations")}
                  : Setback{Setback::Kind::stalled, current_->name() + " stalled"};
     } catch (const InputError&) {
+      throw;
+    } catch (const Divergence&) {
       throw;
     } catch (const Error& error) {
       if (rung_ == 0 && setup_->whole) throw;  // The model's own, perhaps on one rank alone.
@@ -223,16 +244,18 @@ void Policy::finish(Run& run, Balance& balance) {
   const double tolerance = setup_->options.tolerance;
   const bool loose = tolerance > thresholds::loose_tolerance;
   // It is the inner iterations that leave smooth residuals; factors leave round-off.
-  const bool minds_law =
-      balance.has_law() && (loose || (current_->iterates() && hides_smooth_residuals(analysis)));
+  const bool minds_law = balance.has_law() && (loose || iterate.is_nonlinear() ||
+                                               (current_->iterates() && hides_smooth_residuals(analysis)));
   for (int round = 0;
        round < thresholds::polishes && polish(iterate.residual(), iterate.solution()) && (loose || minds_law);
        ++round)
     iterate.update_residual();
   if (!minds_law) return;
 
-  const double allowed = loose ? 0 : thresholds::allowed_defect_of_law * tolerance;
-  balance.enforce(iterate, analysis.weights(), allowed, [&](const double* r, double* s) {
+  const double allowed = iterate.is_nonlinear() ? 1e-14
+                         : loose                ? 0
+                                                : thresholds::allowed_defect_of_law * tolerance;
+  const auto inverse = [&](const double* r, double* s) {
     follow(run);
     Budget budget{0, setup_->options.max_iterations};
     const Array<double> residual("residual of a direction", layout.size());
@@ -242,22 +265,29 @@ void Policy::finish(Run& run, Balance& balance) {
     current_->correct(residual.data(), s, {1, thresholds::reduction_inside_gmres, &budget});
     run.record.iterations += std::max(budget.used, 1);
     for (int round = 0; round < thresholds::polishes; ++round) {
-      iterate.multiply(s, residual.data());
+      iterate.multiply_roughly(s, residual.data());
       convert(layout.size(), -1, residual.data(), residual.data());
       if (!polish(residual.data(), s)) break;
     }
-  });
+  };
+  // The step along the direction misses its own square in the nonlinear terms.
+  for (int round = 0; round < thresholds::polishes; ++round) {
+    const double change = balance.enforce(iterate, analysis.weights(), allowed, inverse);
+    if (!iterate.is_nonlinear() || change < 1e-7 * iterate.first_norm()) break;
+    iterate.update_residual();
+  }
 }
 
 SolveRecord Policy::solve(Analysis& analysis, Iterate& iterate, Balance& balance) {
   const double tolerance = setup_->options.tolerance;
   const double tolerated = tolerance * iterate.first_norm();
+  if (iterate.is_nonlinear()) stress_weak_groups(analysis, iterate);
   Run run{analysis, iterate,
           std::clamp(thresholds::reduction_after_prediction * iterate.norm(),
                      thresholds::beyond_tolerance * tolerated, tolerated)};
   run.sample(0, iterate.norm());
   climb(run, tolerated);
-  serve_weak_rows(run);
+  iterate.is_nonlinear() ? clear_undriven_groups(analysis, iterate) : serve_weak_rows(run);
   finish(run, balance);
   return std::move(run.record);
 }

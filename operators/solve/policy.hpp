@@ -42,6 +42,8 @@ class Policy {
   /// `setup` must outlive this.
   explicit Policy(const Setup& setup);
 
+  bool condenses() const { return current_ && current_->is_sharp(); }
+
   /// Takes the iterate to the tolerance. Throws Error if no rung can. Collective.
   SolveRecord solve(Analysis& analysis, Iterate& iterate, Balance& balance);
 

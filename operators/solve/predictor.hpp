@@ -14,6 +14,8 @@ class Predictor {
   explicit Predictor(const Layout& layout) : layout_(&layout) {}
 
   bool empty() const { return history_.empty(); }
+  /// Whether it has the solutions to do better than an extrapolation.
+  bool is_informed() const { return history_.size() >= 4; }
   /// Keeps the array, and leaves another of its size in its place.
   void remember(Array<double>& x);
   /// Collective.

@@ -30,8 +30,7 @@ class Solver::Driver {
         setup_{options, std::move(name), nullptr, {}},
         b_("right-hand side", layout_.size()),
         lift_("essential data", layout_.size()),
-        iterate_(layout_),
-        fill_ghosts_(layout_, FieldExchange<double>::Mode::fill) {
+        iterate_(layout_) {
     forget();
   }
 
@@ -45,6 +44,8 @@ class Solver::Driver {
   }
 
   void forget() { start_in(std::vector<Units>(layout_.count())); }
+
+  void forget_solutions() { predictor_.emplace(layout_); }
 
   void set_matrix(const Integral& equation) {
     system_->set_equation(equation);
@@ -61,14 +62,34 @@ class Solver::Driver {
                  const std::vector<TestValue>& law) {
     const Stopwatch watch;
     set_matrix(equation);
-    set_right_hand_side(essential);
-    balance_->set_law(law, system_->units(), lift_.data());
-    SolveRecord record = iterate(setup_.options.predict);
-    Solution::Values values = cochains(iterate_.solution());
-    if (setup_.options.predict) predictor_->remember(iterate_.solution_array());
-    record.seconds = watch.seconds();
-    describe(record);
-    return {std::move(values), std::move(record)};
+    set_right_hand_side(*system_, essential);
+    Guess guess;
+    if (!predictor_->empty()) guess = [this](double* x) { predictor_->predict(x); };
+    return conclude({system_.get(), nullptr, system_.get()}, guess, law, watch);
+  }
+
+  Solution solve(const NonlinearEquation& problem) {
+    const Stopwatch watch;
+    set_lift(problem.essential);
+    predictor_->is_informed() ? predictor_->predict(iterate_.solution())
+                              : load(problem.guess, iterate_.solution());
+    const Solution::Values start = cochains_of(layout_, system_->units(), iterate_.solution(), lift_.data());
+    system_->faces_are_dispensable = problem.without_faces.has_value();
+    const bool drops_faces = problem.without_faces && policy_->condenses();
+    set_matrix(linearized(drops_faces ? *problem.without_faces : problem.equation, start) +
+               problem.regularization);
+
+    if (!linear_terms_) {
+      linear_terms_.emplace(layout_);
+      nonlinear_terms_.emplace(layout_);
+    }
+    linear_terms_->set_units(system_->units());
+    linear_terms_->set_equation(
+        nonlinear_terms_->take_from(problem.equation, system_->units(), lift_.data()));
+    set_right_hand_side(*linear_terms_, problem.essential);
+    return conclude(
+        {&*linear_terms_, &*nonlinear_terms_, system_.get()}, [&](double* x) { load(start, x); }, problem.law,
+        watch);
   }
 
   std::vector<double> apply_inverse(const std::vector<double>& b) {
@@ -81,7 +102,7 @@ class Solver::Driver {
     for (int i = 0; i < layout_.count(); ++i) scale(i, 1 / system_->units()[i].rows, b_.data());
     balance_->set_law({}, {}, nullptr);
     warns_of_excess_ = false;  // It is used as an operator, on any vector.
-    SolveRecord record = iterate(false);
+    SolveRecord record = iterate({system_.get(), nullptr, system_.get()}, {});
     std::vector<double> x(b.size());
     for (int i = 0; i < layout_.count(); ++i) scale(i, system_->units()[i].coefficients, iterate_.solution());
     view.pack(iterate_.solution(), x.data());
@@ -91,6 +112,31 @@ class Solver::Driver {
   }
 
  private:
+  using Guess = std::function<void(double* x)>;
+
+  Solution conclude(const Iterate::Equation& equation, const Guess& guess, const std::vector<TestValue>& law,
+                    const Stopwatch& watch) {
+    balance_->set_law(law, system_->units(), lift_.data());
+    SolveRecord record = iterate(equation, guess);
+    Solution::Values values = cochains_of(layout_, system_->units(), iterate_.solution(), lift_.data());
+    if (setup_.options.predict) predictor_->remember(iterate_.solution_array());
+    record.seconds = watch.seconds();
+    describe(record);
+    return {std::move(values), std::move(record)};
+  }
+
+  /// x = the free coefficients of some values, and zero for the other unknowns.
+  void load(const std::vector<TrialValue>& values, double* x) const {
+    fill(layout_.size(), 0.0, x);
+    for (const TrialValue& value : values) {
+      const int i = layout_.index_of(value.variable.get());
+      common(layout_.space(i).discretization, value.values.discretization());
+      convert(layout_.numbering(i).local, 1 / system_->units()[i].coefficients, value.values.values(),
+              x + layout_.offset(i));
+      layout_.zero_constrained(i, x + layout_.offset(i));
+    }
+  }
+
   void start_in(std::vector<Units> units) {
     system_->set_units(std::move(units));
     analysis_ = std::make_shared<Analysis>(system_, groups_, sizes_);
@@ -105,13 +151,11 @@ class Solver::Driver {
   }
 
   /// Solves for b_, less what no solution can meet where an unknown floats.
-  SolveRecord iterate(bool predict) {
+  SolveRecord iterate(const Iterate::Equation& equation, const Guess& guess) {
     for (int i = 0; i < layout_.count(); ++i)
       warn_of(analysis_->floating(i).make_solvable(b_.data() + layout_.offset(i)), i);
     analysis_->reset_weights();
-    std::function<void(double*)> guess;
-    if (predict && !predictor_->empty()) guess = [this](double* x) { predictor_->predict(x); };
-    iterate_.start(*system_, b_.data(), analysis_->weights(), guess);
+    iterate_.start(equation, b_.data(), analysis_->weights(), guess);
     if (!std::isfinite(iterate_.norm())) {
       throw Error(text(setup_.name, " holds a NaN or an infinite value, or one too large to be squared",
                        setup_.options.advice.empty() ? "" : ". ", setup_.options.advice));
@@ -165,8 +209,8 @@ class Solver::Driver {
                           ", whose space constrains no boundary: take it from space.with_zero_trace(faces)"));
   }
 
-  /// b = the equation's right-hand side - A lift.
-  void set_right_hand_side(const std::vector<Essential>& essential) {
+  /// Returns whether any of the data is not zero.
+  bool set_lift(const std::vector<Essential>& essential) {
     for (int i = 0; i < layout_.count(); ++i) layout_.zero_constrained(i, lift_.data() + layout_.offset(i));
     bool lifted = false;
     for (const Essential& data : essential) {
@@ -178,29 +222,17 @@ class Solver::Driver {
         lifted = lifted || values[n] != 0;
       }
     }
-    if (!essential.empty() && any_over(layout_.comm(), lifted)) {
-      BlockOperator<double>(*system_, layout_.all(), layout_.all())
-          .residual(system_->right_hand_side().data(), lift_.data(), b_.data());
-    } else {
-      std::copy_n(system_->right_hand_side().data(), layout_.size(), b_.data());
-    }
+    return !essential.empty() && any_over(layout_.comm(), lifted);
   }
 
-  Solution::Values cochains(double* x) const {
-    fill_ghosts_(x);
-    Solution::Values values;
-    for (int i = 0; i < layout_.count(); ++i) {
-      AnyCochain cochain(layout_.space(i).discretization, layout_.space(i).k);
-      double* out = cochain.mutable_values();
-      const double* free = x + layout_.offset(i);
-      const double* given = lift_.data() + layout_.offset(i);
-      const double unit = system_->units()[i].coefficients;
-      convert(layout_.numbering(i).local, unit, free, out);
-      for (const int n : *layout_.space(i).constrained) out[n] = unit * (free[n] + given[n]);
-      note_region(cochain, layout_.space(i));
-      values.emplace_back(layout_.variable(i), std::move(cochain));
+  /// b = the system's right-hand side - A lift.
+  void set_right_hand_side(const LinearSystem& system, const std::vector<Essential>& essential) {
+    if (set_lift(essential)) {
+      BlockOperator<double>(system, layout_.all(), layout_.all())
+          .residual(system.right_hand_side().data(), lift_.data(), b_.data());
+    } else {
+      std::copy_n(system.right_hand_side().data(), layout_.size(), b_.data());
     }
-    return values;
   }
 
   std::shared_ptr<LinearSystem> system_;
@@ -211,7 +243,9 @@ class Solver::Driver {
   Array<double> b_;
   Array<double> lift_;
   Iterate iterate_;
-  FieldExchange<double> fill_ghosts_;
+  // The two parts of a nonlinear equation, of which system_ holds the approximate Jacobian.
+  std::optional<LinearSystem> linear_terms_;
+  std::optional<NonlinearTerms> nonlinear_terms_;
   std::shared_ptr<Analysis> analysis_;
   std::optional<Predictor> predictor_;
   std::optional<Balance> balance_;
@@ -256,6 +290,8 @@ Solution Solver::solve(const Integral& equation, const std::vector<Essential>& e
   return driver_->solve(equation, essential, law);
 }
 
+Solution Solver::solve_nonlinear(const NonlinearEquation& problem) { return driver_->solve(problem); }
+
 void Solver::set_matrix(const Integral& equation) { driver_->set_matrix(equation); }
 
 std::vector<double> Solver::apply_inverse(const std::vector<double>& b) { return driver_->apply_inverse(b); }
@@ -275,7 +311,27 @@ void Solver::set_tolerance(double tolerance) {
   driver_->setup().options.tolerance = tolerance;
 }
 
+void Solver::forget_solutions() { driver_->forget_solutions(); }
+
 void Solver::forget() { driver_->forget(); }
+
+std::vector<TrialValue> evaluated_at(const std::vector<TestValue>& tests,
+                                     const std::vector<TrialValue>& state) {
+  std::vector<TrialValue> values;
+  for (const TestValue& test : tests) {
+    const AnySpace& space = test.variable->space;
+    AnyCochain sum(space.discretization, space.k);
+    const Integral substituted = evaluated_at(Integral({test.value, std::nullopt}), state);
+    for (const Term& term : substituted.parts().front().expression.terms) {
+      const Node& node = unmasked(*term.node);
+      if (!node.cochain)
+        throw Error("the value of a test form must be a sum of multiples of unknowns and cochains");
+      sum.combine(1, term.factor, *node.cochain);
+    }
+    values.emplace_back(test.variable, std::move(sum));
+  }
+  return values;
+}
 
 const AnyCochain& Solution::find(const Variable& variable) const {
   for (const auto& [unknown, cochain] : values_) {

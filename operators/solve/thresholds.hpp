@@ -33,6 +33,13 @@ constexpr double reduction_of_outer_cycle = 1e-13;
 /// A cycle that leaves more than this of the residual has stalled.
 constexpr double stalled_cycle = 0.9;
 
+/// A nonlinear solve gives up after so many of Newton's steps that do not halve the residual, or if one that
+/// is halved so many times gains nothing.
+constexpr int slow_newton_steps = 4;
+constexpr int halvings_of_newtons_step = 3;
+/// The least that a cycle can gain with a Jacobian from difference quotients.
+constexpr double reduction_of_newtons_step = 1e-7;
+
 /// Factors of an earlier equation are kept while they need no more iterations than this.
 constexpr int iterations_with_old_factors = 20;
 /// A factorization costs about as much as one iteration for every so many unknowns.

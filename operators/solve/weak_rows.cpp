@@ -50,13 +50,34 @@ void clear_undriven_groups(const Analysis& analysis, Iterate& iterate) {
                          [](double norm) { return norm == 0; });
     };
     if (!vanish(iterate.first_block_norms()) || vanish(iterate.block_norms())) continue;
-    std::vector<double> others(layout.count(), 1);
-    std::fill(others.begin() + group.first, others.begin() + group.last, 0.0);
-    if (!vanish(iterate.term_norms(others))) continue;
-    std::fill_n(iterate.solution() + layout.offset(group.first), layout.size(group), 0.0);
+    double* values = iterate.solution() + layout.offset(group.first);
+    const std::vector<double> found(values, values + layout.size(group));
+    std::fill_n(values, found.size(), 0.0);
+    iterate.update_residual();
+    iterate.reweigh();
+    if (vanish(iterate.block_norms())) continue;
+    std::copy(found.begin(), found.end(), values);
     iterate.update_residual();
     iterate.reweigh();
   }
+}
+
+void stress_weak_groups(Analysis& analysis, Iterate& iterate) {
+  const auto size_of = [](const std::vector<double>& norms, Range group) {
+    return *std::max_element(norms.begin() + group.first, norms.begin() + group.last);
+  };
+  const double least = iterate.first_norm() / thresholds::weak_rows_slack;
+  std::vector<double> terms;
+  for (const Range group : analysis.groups()) {
+    const double load = size_of(iterate.first_block_norms(), group);
+    if (load >= least) continue;
+    if (terms.empty()) terms = iterate.term_norms();
+    const double factor =
+        least / std::max({load, size_of(terms, group), size_of(iterate.block_norms(), group)});
+    for (int i = group.first; i < group.last && factor > 1 && factor < 1e20; ++i)
+      analysis.scale_weights(i, factor);
+  }
+  if (analysis.stressed()) iterate.reweigh();
 }
 
 bool stress_weak_rows(Analysis& analysis, Iterate& iterate, double tolerance, double target) {

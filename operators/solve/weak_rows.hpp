@@ -10,6 +10,9 @@ namespace cartan::detail {
 /// are any. Collective.
 bool stress_weak_rows(Analysis& analysis, Iterate& iterate, double tolerance, double target);
 
+/// The same before a solve, for whole groups, by the size of their terms at the first guess. Collective.
+void stress_weak_groups(Analysis& analysis, Iterate& iterate);
+
 /// Sets to zero each group that has no load and that no other drives, where pivoting may have left noise.
 /// Collective.
 void clear_undriven_groups(const Analysis& analysis, Iterate& iterate);

@@ -59,6 +59,11 @@ auto d_in_cells(const A& a) {
   return Form<std::min(k + 1, 3)>(detail::derivative_in_cells(k, detail::expression_of(a)));
 }
 
+/// The curl inside each cell of a sum of cochains and trial forms of degree 2. It is d_in_cells(star(u)),
+/// several times faster, but for one difference on curved cells: it differentiates the polynomial through the
+/// quadrature points.
+inline Form<2> curl_in_cells(const Form<2>& u) { return Form<2>(detail::curl_in_cells(u.expression())); }
+
 /// i_u a, for the vector that a 1-form or a 2-form u stands for: u . a, a x u or a u for degree 1, 2 or 3.
 template <class U, class A, class = detail::IfForms<U, A>>
 auto interior_product(const U& u, const A& a) {

@@ -17,6 +17,9 @@ enum class Sampling {
 /// The largest value of each form, in one pass over the cells. It is NaN if any value is.
 std::vector<double> maxima(const std::vector<Form<0>>& forms, Sampling sampling = Sampling::dense);
 
+/// The mean of each form over each of this rank's cells, in one pass: [form][cell].
+std::vector<std::vector<double>> cell_means_of(const std::vector<Form<0>>& forms);
+
 namespace detail {
 
 double maximum_in(const Form<0>& a, const Region& region, Sampling sampling);

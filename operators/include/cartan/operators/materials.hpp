@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -31,6 +33,11 @@ struct BlockCoefficient {
 /// Throws InputError for a block that is unknown or named twice, or that has no value. Collective.
 Form<0> by_block(const Mesh& mesh, const std::vector<BlockCoefficient>& values,
                  const std::optional<ScalarCoefficient>& otherwise = std::nullopt);
+
+/// The same for analytic fields at a time, by the ids of their blocks. Each is sampled in its own block
+/// alone, so the cost does not grow with their number. Throws InputError for an unknown id.
+Form<0> fields_by_block(const Mesh& mesh, const std::map<std::int64_t, ScalarField>& fields,
+                        const ScalarField& otherwise, double time = 0);
 
 /// One number for each of this rank's cells, as cell_means gives them. Collective.
 Form<0> by_cell(const Mesh& mesh, std::vector<double> values);

@@ -6,6 +6,7 @@
 #include <cartan/operators/calculus.hpp>
 #include <cartan/operators/extrema.hpp>
 #include <cartan/operators/faces.hpp>
+#include <cartan/operators/filter.hpp>
 #include <cartan/operators/functions.hpp>
 #include <cartan/operators/geometry.hpp>
 #include <cartan/operators/integral.hpp>

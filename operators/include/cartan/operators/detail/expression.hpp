@@ -74,6 +74,9 @@ Expression derivative(int k, const Expression& a);
 /// The same without what jumps across faces add to it.
 Expression derivative_in_cells(int k, const Expression& a);
 
+/// Throws Error unless `a` is a sum of cochains and trial forms of degree 2.
+Expression curl_in_cells(const Expression& a);
+
 /// The integral of a scalar over the mesh, or over some faces.
 struct Integrand {
   Expression expression;

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <cartan/operators/integral.hpp>
+#include <cartan/operators/linearization.hpp>
 #include <cartan/operators/solve/options.hpp>
 
 namespace cartan {
@@ -42,6 +44,25 @@ struct TestValue {
   detail::Expression value;
 };
 
+/// The test forms as cochains, when the unknowns have the values of `state`.
+std::vector<TrialValue> evaluated_at(const std::vector<TestValue>& tests,
+                                     const std::vector<TrialValue>& state);
+
+/// A nonlinear equation with a good first guess, such as that of a time step. For a poor guess, see Newton.
+struct NonlinearEquation {
+  Integral equation;
+  /// An equation near this one without terms on interior faces, if there is one. Static condensation cannot
+  /// hold those, and takes its Jacobian. Only the speed depends on it, as on the next.
+  std::optional<Integral> without_faces = {};
+  /// Linear terms for the Jacobian alone, where it is singular and any solution will do.
+  Integral regularization = {};
+  /// It serves until the solver can predict from its earlier solutions. An unknown without one starts from
+  /// zero.
+  std::vector<TrialValue> guess = {};
+  std::vector<Essential> essential = {};
+  std::vector<TestValue> law = {};  ///< As for a linear equation.
+};
+
 /// The residual of a solve, relative to its right-hand side, after some iterations.
 struct ResidualSample {
   int iterations = 0;
@@ -65,6 +86,9 @@ class Solution {
     return Cochain<k>(find(*unknown.variable()));
   }
 
+  /// Those of all the unknowns.
+  const std::vector<TrialValue>& values() const { return values_; }
+
   /// Krylov iterations, inner ones included.
   int iterations() const { return record_.iterations; }
   /// The name of the preconditioner that finished the solve.
@@ -77,7 +101,7 @@ class Solution {
  private:
   friend class Solver;
   friend class Newton;
-  using Values = std::vector<std::pair<std::shared_ptr<const detail::Variable>, detail::AnyCochain>>;
+  using Values = std::vector<TrialValue>;
   Solution(Values values, detail::SolveRecord record)
       : values_(std::move(values)), record_(std::move(record)) {}
 
@@ -117,6 +141,10 @@ class Solver {
   Solution solve(const Integral& equation, const std::vector<Essential>& essential,
                  const std::vector<TestValue>& law);
 
+  /// Linearizes once, at the guess, and corrects with that matrix until the true residual meets the
+  /// tolerance. Where that gains too little, it turns to the Jacobian-free Newton-Krylov method.
+  Solution solve_nonlinear(const NonlinearEquation& problem);
+
   /// For many right-hand sides with one matrix: takes the matrix of `equation`, until the next solve().
   void set_matrix(const Integral& equation);
   /// The x with A x = b. Both are laid out as for LinearEquation, and x is zero where a space has zero trace.
@@ -130,6 +158,8 @@ class Solver {
 
   /// For the later solves; see SolverOptions.
   void set_tolerance(double tolerance);
+  /// Drops the earlier solutions, when the next one will not continue their sequence.
+  void forget_solutions();
   /// Drops the predictions, preconditioners and choices that came from earlier solves, so that the next one
   /// gives the same bits as that of a new solver.
   void forget();
