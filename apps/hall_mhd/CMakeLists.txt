@@ -1,10 +1,10 @@
 find_package(fmt REQUIRED)
 
-# A library, so that the tests can read cases too.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/main.cpp$")
-add_library(hall_mhd_model STATIC ${sources})
-target_include_directories(hall_mhd_model PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+# A library, so that a program can add to the app's model.
+add_library(hall_mhd_model STATIC advice.cpp input.cpp model.cpp)
+add_library(Cartan::hall_mhd ALIAS hall_mhd_model)
+set_target_properties(hall_mhd_model PROPERTIES EXPORT_NAME hall_mhd OUTPUT_NAME cartan_hall_mhd)
+target_include_directories(hall_mhd_model PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(hall_mhd_model PUBLIC Cartan::driver Cartan::physics PRIVATE fmt::fmt)
 cartan_compile_options(hall_mhd_model)
 # The work is done in the libraries, and these files compile twice as fast so.

@@ -5,29 +5,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <cartan/operators/calculus.hpp>
 #include <cartan/operators/integral.hpp>
 
-namespace hall_mhd {
+namespace cartan::hall_mhd {
 namespace {
 
 using driver::warn;
 
 constexpr double resolved_dual_gap = 0.1;
 constexpr int steps_of_a_closed_gap = 20;
+constexpr double resolved_mesh_error = 0.1;
+/// Of the flux through the sides with a static pressure. Less is the backflow of eddies that leave.
+constexpr double steady_inflow = 0.25;
 constexpr double consistent_wall = 0.05;
 constexpr std::int64_t steps_between_scheme_checks = 10;
 
 constexpr const char* peak_speed_key = "advice.peak_speed";
-constexpr const char* use_symmetric_scheme = "set discretization.scheme = \"symmetric\"";
+constexpr const char* use_midpoint_scheme = "set discretization.scheme = \"midpoint\"";
 constexpr const char* use_shorter_step = "set time.adaptive = true, or take a smaller time step";
 
 }  // namespace
 
-void Advice::save(cartan::TimeLoop::Numbers& numbers) const { numbers[peak_speed_key] = peak_speed_; }
+void Advice::save(TimeLoop::Numbers& numbers) const { numbers[peak_speed_key] = peak_speed_; }
 
-void Advice::resume(const cartan::TimeLoop::Numbers& numbers) {
+void Advice::resume(const TimeLoop::Numbers& numbers, std::int64_t step) {
+  first_step_ = step;
   if (const auto saved = numbers.find(peak_speed_key); saved != numbers.end()) peak_speed_ = saved->second;
 }
 
@@ -36,22 +41,30 @@ void Advice::at_start(const driver::Start& start, const std::string& source_of_B
   check_current();
   check_walls(source_of_B,
               start.numbers.count("history.dual_gap") != 0 ? start.numbers.at("history.dual_gap") : 0);
-  check_step(model_.courant_number(settings_.time.step), start.time);
+  if (!settings_.time.adaptive) check_step(model_.courant_number(settings_.time.step), start.time);
   check_scheme(start.time);
 }
 
-void Advice::after(const driver::Moment& now, const cartan::HallMhdDiagnostics& diagnostics, double courant) {
+void Advice::after(const driver::Moment& now, const HallMhdDiagnostics& diagnostics, double courant,
+                   const std::optional<MeshError>& mesh_error) {
   peak_speed_ = std::max(peak_speed_, std::sqrt(2 * diagnostics.kinetic_energy / mesh_.volume()));
   check_step(courant, now.time);
-  if (now.step % steps_between_scheme_checks == 1) check_scheme(now.time);
-  check_flips(now.time);
-  check_gap(diagnostics.dual_gap, now.time);
+  if (now.step % steps_between_scheme_checks == 1) {
+    check_scheme(now.time);
+    check_inflow(now.time);
+  }
+  check_flips(now);
+  check_parting(now.time);
+  if (model_.is_staggered()) check_gap(diagnostics.dual_gap, now.time);
+  if (mesh_error) check_mesh(*mesh_error, now.time);
 }
 
 std::string Advice::likely_cause() const {
-  if (step_too_long_) return fmt::format("the Courant number has passed 1, so {}", use_shorter_step);
+  if (step_too_long_)
+    return fmt::format("the Courant number has passed 1, so {}",
+                       settings_.time.adaptive ? use_midpoint_scheme : use_shorter_step);
   if (scheme_unstable_)
-    return fmt::format("the paper's scheme can be unstable in this flow, so {}", use_symmetric_scheme);
+    return fmt::format("the paper's scheme can be unstable in this flow, so {}", use_midpoint_scheme);
   return "";
 }
 
@@ -71,8 +84,7 @@ void Advice::check_walls(const std::string& source_of_B, double earlier_gap) {
   // Another run's B met its walls only as well as it was resolved.
   const double allowed = consistent_wall + 5 * earlier_gap;
   for (const driver::Side& side : settings_.sides) {
-    const cartan::HallMhdBoundary wall =
-        side.table ? input_.setup.boundaries[*side.table] : cartan::HallMhdBoundary();
+    const HallMhdBoundary wall = side.table ? input_.setup.boundaries[*side.table] : HallMhdBoundary();
     if (side.faces.empty() || wall.tangential_E) continue;
     if (!(model_.tangential_B_mismatch(side.faces) > allowed)) continue;
     (wall.tangential_B ? as_given : by_default).push_back(side.label);
@@ -80,8 +92,9 @@ void Advice::check_walls(const std::string& source_of_B, double earlier_gap) {
   const auto add = [&](const driver::Words& sides, const char* condition, const char* advice) {
     if (sides.empty()) return;
     warn(fmt::format(
-        "{} contradicts {} on {}, so the run starts with a current sheet there, which shows in dual_gap; {}",
-        source_of_B, condition, fmt::join(sides, ", "), advice));
+        "{} contradicts {} on {}, so the run starts with a current sheet there, which shows in {}; {}",
+        source_of_B, condition, fmt::join(sides, ", "), model_.is_staggered() ? "dual_gap" : "mesh_error",
+        advice));
     walls_explain_gap_ = true;
   };
   add(by_default, "the default tangential_B = 0",
@@ -90,8 +103,15 @@ void Advice::check_walls(const std::string& source_of_B, double earlier_gap) {
 }
 
 void Advice::check_step(double courant, double time) {
-  if (step_too_long_ || settings_.time.adaptive || !(courant > 1)) return;
+  if (step_too_long_ || !model_.is_staggered() || !(courant > 1)) return;
   step_too_long_ = true;
+  if (settings_.time.adaptive) {
+    return warn(
+        fmt::format("the Courant number is {:.3g} at t = {:.6g}, since the flow sped up within a step, and "
+                    "past 1 the steps "
+                    "are unstable; take a smaller time.step, or {}, whose steps control their error",
+                    courant, time, use_midpoint_scheme));
+  }
   warn(
       fmt::format("the Courant number is {:.3g} at t = {:.6g}, and past 1 the steps are unstable; "
                   "set time.adaptive = true, or take a time.step below {:.2g}",
@@ -104,18 +124,69 @@ void Advice::check_scheme(double time) {
   warn(
       fmt::format("the cell magnetic Reynolds number is {:.3g} at t = {:.6g}, at which the paper's scheme "
                   "is unstable where the flow runs along the field, though its energy law holds; {}",
-                  model_.cell_magnetic_reynolds_number(), time, use_symmetric_scheme));
+                  model_.cell_magnetic_reynolds_number(), time, use_midpoint_scheme));
 }
 
-void Advice::check_flips(double time) {
+void Advice::check_flips(const driver::Moment& now) {
   if (flips_ || step_too_long_) return;
   const std::optional<std::string> field = model_.flipping_field();
   if (!field) return;
   flips_ = true;
-  warn(fmt::format(
-      "at t = {:.6g}, {} flips sign about its mean from step to step, as a transient does that is "
-      "faster than the step; {}, or take a smaller time step",
-      time, *field, input_.setup.damped_steps > 0 ? "raise time.damped_steps" : "set time.damped_steps = 4"));
+  // It takes some steps to see a flip. One that is seen soon after a start or a restart began there.
+  const std::int64_t damped = input_.setup.damped_steps;
+  const std::int64_t onset =
+      std::max(damped, now.step <= first_step_ + steps_between_scheme_checks ? first_step_ : now.step);
+  warn(
+      fmt::format("at t = {:.6g}, {} flips sign about its mean from step to step, as a transient does that "
+                  "is faster than the "
+                  "step; {} time.damped_steps {} {}{}, or take a smaller time step",
+                  now.time, *field, damped > 0 ? "raise" : "set", damped > 0 ? "to" : "=", onset + 4,
+                  onset > damped ? ", which counts from step 0, and take these steps again" : ""));
+}
+
+void Advice::check_parting(double time) {
+  const std::optional<std::string> field = model_.parting_field();
+  if (!field || gap_too_wide_ || std::exchange(copies_part_, true)) return;
+  warn(
+      fmt::format("at t = {:.6g} the two copies of {} evolve apart; that is a fault of this scheme on any "
+                  "mesh, which makes "
+                  "stable states unstable and growth rates wrong, so {}",
+                  time, *field, use_midpoint_scheme));
+}
+
+void Advice::check_mesh(const MeshError& error, double time) {
+  if (!(error.relative > resolved_mesh_error)) {
+    // After a sudden start the layers thicken, and must not hide what comes later.
+    if (mesh_too_coarse_ && error.relative < resolved_mesh_error / 2 &&
+        !std::exchange(mesh_has_recovered_, true)) {
+      driver::note(
+          fmt::format("note: the mesh's error is back at {:.3g} by t = {:.6g}", error.relative, time));
+      mesh_too_coarse_ = false;
+    }
+    if (!model_.is_staggered()) walls_explain_gap_ = false;
+    return;
+  }
+  if (copies_part_ || gap_too_wide_ || walls_explain_gap_ || std::exchange(mesh_too_coarse_, true)) return;
+  const std::string cure =
+      model_.is_staggered()
+          ? fmt::format("this scheme can cause that by itself, so {} before you change the mesh",
+                        use_midpoint_scheme)
+          : "use smaller cells there, or a higher degree";
+  warn(
+      fmt::format("at t = {:.6g} the mesh does not resolve the fields: their error is about {:.2g} of what "
+                  "is not uniform in "
+                  "them, and is largest in the cell at ({:.4g}); {}",
+                  time, error.relative, fmt::join(error.worst_cell, ", "), cure));
+}
+
+void Advice::check_inflow(double time) {
+  if (inflow_at_outlet_ || !(model_.inflow_at_static_pressure() > steady_inflow)) return;
+  inflow_at_outlet_ = true;
+  warn(
+      fmt::format("at t = {:.6g} fluid enters through a side with static_pressure, where that value acts as "
+                  "the total pressure "
+                  "p + u^2/2; give an inlet its velocity, or its total pressure as pressure",
+                  time));
 }
 
 void Advice::check_gap(double gap, double time) {
@@ -134,27 +205,27 @@ void Advice::check_gap(double gap, double time) {
   gap_too_wide_ = true;
   check_scheme(time);
   std::string cause = likely_cause();
-  if (scheme_unstable_ && !step_too_long_) cause += " before you refine";
   if (cause.empty() && flips_)
     cause = "the flipping field may be the cause, so see to time.damped_steps first";
   if (cause.empty())
-    cause = "the run is under-resolved, so use a finer mesh, a higher degree or a smaller time step";
-  const bool is_paper = input_.setup.scheme == cartan::HallMhdScheme::paper;
+    cause = fmt::format("this scheme can drive them apart on any mesh, so {}, which has one copy",
+                        use_midpoint_scheme);
+  const bool is_paper = input_.setup.scheme == HallMhdScheme::paper;
   warn(fmt::format("dual_gap is {:.3g} at t = {:.6g}: {} differ by over {}; {}", gap, time,
                    is_paper ? "B and H" : "the two copies of u or of B", resolved_dual_gap, cause));
 }
 
 /// A wave takes the velocity through zero, and then any gap is large beside it.
 bool Advice::flow_is_only_slow() const {
-  const std::optional<cartan::Cochain<1>> U = model_.circulation_velocity();
+  const std::optional<Cochain<1>> U = model_.circulation_velocity();
   if (!U) return false;
-  const cartan::HallMhdFields& fields = model_.fields();
-  const cartan::Form<2> u_gap = fields.u - star(*U);
-  const cartan::Form<2> B_gap = fields.B - star(fields.H_now);
+  const HallMhdFields& fields = model_.fields();
+  const Form<2> u_gap = fields.u - star(*U);
+  const Form<2> B_gap = fields.B - star(fields.H_now);
   const std::vector<double> squares =
-      cartan::values({inner(u_gap, u_gap), inner(B_gap, B_gap), inner(fields.B, fields.B)});
+      values({inner(u_gap, u_gap), inner(B_gap, B_gap), inner(fields.B, fields.B)});
   return std::sqrt(squares[0] / mesh_.volume()) <= resolved_dual_gap * peak_speed_ &&
          std::sqrt(squares[1]) <= resolved_dual_gap * std::sqrt(squares[2]);
 }
 
-}  // namespace hall_mhd
+}  // namespace cartan::hall_mhd

@@ -1,8 +1,7 @@
 #include <cartan/driver/driver.hpp>
-
-#include "model.hpp"
+#include <cartan/hall_mhd/model.hpp>
 
 int main(int argc, char** argv) {
-  return cartan::driver::main<hall_mhd::Model>(
-      "hall-mhd", argc, argv, "Incompressible Hall MHD by a structure-preserving, dual-field method.");
+  return cartan::driver::main<cartan::hall_mhd::Model>(
+      "hall-mhd", argc, argv, "Incompressible Hall MHD by structure-preserving methods.");
 }

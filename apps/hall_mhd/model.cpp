@@ -1,4 +1,4 @@
-#include "model.hpp"
+#include <cartan/hall_mhd/model.hpp>
 
 #include <fmt/format.h>
 
@@ -6,10 +6,22 @@
 
 #include <cartan/runtime/parallel.hpp>
 
-namespace hall_mhd {
+#include "advice.hpp"
+
+namespace cartan::hall_mhd {
 
 using driver::Column;
 using driver::Output;
+
+namespace {
+
+/// The measure of resolution costs two projections.
+constexpr std::int64_t steps_between_mesh_errors = 10;
+
+}  // namespace
+
+Model::Model() = default;
+Model::~Model() = default;
 
 void Model::check(driver::Keys& keys) {
   input.check(keys);
@@ -23,14 +35,17 @@ std::vector<Output> Model::fields() {
   const auto field = [this](const char* name, auto member) {
     return Output(name, [this, member] { return mhd_->fields().*member; });
   };
-  using Fields = cartan::HallMhdFields;
+  using Fields = HallMhdFields;
   return {field("u", &Fields::u).evolves("kinetic energy"),
           field("B", &Fields::B).evolves("magnetic energy", input.setup.coupling / 2),
           field("H", &Fields::H_now).copy_of("B"),
           field("vorticity", &Fields::vorticity),
           field("j", &Fields::j),
           field("E", &Fields::E),
-          field("P", &Fields::P)};
+          field("P", &Fields::P),
+          Output("T", [this] { return Cochain<0>(*mhd_->part_fields().front().cochain); })
+              .evolves("integral of T^2", 1)
+              .only_if(input.setup.temperature.has_value())};
 }
 
 std::vector<Column> Model::columns() {
@@ -60,34 +75,58 @@ std::vector<Column> Model::columns() {
       column("dual_kinetic_energy", last_.dual_kinetic_energy)};
   // A column that is added below gives way to a case's own of the same name, so that older cases still run.
   for (Column& released : columns) released.is_reserved = true;
+  if (input.is_midpoint()) columns.push_back(column("filter_dissipation", last_.filter_dissipation));
+  if (input.is_midpoint())
+    columns.emplace_back(
+        "mesh_error", [this] { return mesh_error_ ? std::optional(mesh_error_->relative) : std::nullopt; });
+  if (input.setup.temperature)
+    columns.insert(columns.end(), {column("heat", last_.heat), column("heat_residual", last_.heat_residual)});
   return columns;
 }
 
-void Model::set_up(const driver::Settings& settings, const cartan::DeRham& complex) {
+void Model::set_up(const driver::Settings& settings, const DeRham& complex) {
   settings_ = &settings;
   complex_ = &complex;
   input.setup.solver = settings.solver;
   input.complete(complex.mesh());
   mhd_.emplace(complex, input.setup);
-  advice_.emplace(settings, input, complex.mesh(), *mhd_);
+  advice_ = std::make_unique<Advice>(settings, input, complex.mesh(), *mhd_);
 }
 
 void Model::start(const driver::Start& start) {
-  cartan::HallMhdStart fields = {start.time, start.imported<2>("u"), start.imported<2>("B")};
-  if (fields.u && input.random_u) *fields.u += cartan::reduce(complex_->forms<2>(), input.setup.initial_u);
-  if (fields.B && input.random_B) *fields.B += cartan::reduce(complex_->forms<2>(), input.setup.initial_B);
+  HallMhdStart fields = {start.time, start.imported<2>("u"), start.imported<2>("B"), start.imported<0>("T")};
+  if (fields.u && input.random_u) *fields.u += reduce(complex_->forms<2>(), input.setup.initial_u);
+  if (fields.B && input.random_B) *fields.B += reduce(complex_->forms<2>(), input.setup.initial_B);
   mhd_->initialize(fields);
   advice_->at_start(start, source_of_B_);
 }
 
-void Model::resume(const cartan::CheckpointMetadata& checkpoint) {
+void Model::resume(const CheckpointMetadata& checkpoint) {
   mhd_->resume(checkpoint.step, checkpoint.time);
-  advice_->resume(checkpoint.numbers);
+  mhd_->restore(checkpoint.numbers);
+  advice_->resume(checkpoint.numbers, checkpoint.step);
 }
+
+void Model::save(TimeLoop::Numbers& numbers) const {
+  mhd_->save(numbers);
+  advice_->save(numbers);
+}
+
+void Model::advance(double time, double dt) {
+  if (is_staggered() || !settings_->time.adaptive) return mhd_->advance_primal(time, dt);
+  step_error_ = mhd_->attempt_step(time, dt);
+}
+
+void Model::advise(const driver::Moment& now) { advice_->after(now, last_, courant_, mesh_error_); }
+
+std::string Model::likely_cause() const { return advice_->likely_cause(); }
 
 void Model::diagnose(const driver::Moment& now) {
   last_ = mhd_->diagnostics();
   courant_ = mhd_->courant_number(now.dt);
+  const bool is_last = now.time > settings_->time.last_time() - now.dt / 2;
+  const bool is_due = now.step > 0 && (now.step % steps_between_mesh_errors == 0 || is_last);
+  mesh_error_ = is_due ? std::optional(mhd_->mesh_error()) : std::nullopt;
 }
 
 std::pair<driver::SomeCochain, double> Model::compared(const Output& field, const driver::Moment& now) const {
@@ -98,8 +137,9 @@ std::pair<driver::SomeCochain, double> Model::compared(const Output& field, cons
 
 driver::Facts Model::stability() const {
   const driver::TimeSettings& time = settings_->time;
-  return {{"Courant number", fmt::format("{:.3g}{} (1 is the limit)", mhd_->courant_number(time.step),
-                                         time.adaptive ? " at the longest step" : "")},
+  return {{"Courant number", fmt::format("{:.3g}{}{}", mhd_->courant_number(time.step),
+                                         time.adaptive ? " at the longest step" : "",
+                                         is_staggered() ? " (1 is the limit)" : "")},
           {"whistler Courant number", fmt::format("{:.3g}", mhd_->whistler_courant_number(time.step))},
           {"cell magnetic Reynolds number", fmt::format("{:.3g}", mhd_->cell_magnetic_reynolds_number())}};
 }
@@ -109,7 +149,7 @@ std::string Model::progress() const {
 }
 
 std::string Model::remark(const std::string& subject, std::size_t table) const {
-  const cartan::HallMhdBoundary& wall = input.setup.boundaries[table];
+  const HallMhdBoundary& wall = input.setup.boundaries[table];
   const bool slips = input.setup.viscosity == 0 && !wall.tangential_vorticity && wall.normal_velocity &&
                      wall.normal_velocity->is_zero();
   return subject == "tangential flow" && slips ? "free (no viscosity)" : "";
@@ -117,8 +157,8 @@ std::string Model::remark(const std::string& subject, std::size_t table) const {
 
 driver::MemoryEstimate Model::memory(const driver::Settings& settings, const driver::MeshSize& size) const {
   const auto in_3d = [&](std::int64_t cells) {
-    return cartan::HallMhd::estimate_memory(cells, settings.degree, settings.quadrature_points,
-                                            cartan::size_of(MPI_COMM_WORLD));
+    return HallMhd::estimate_memory(cells, settings.degree, settings.quadrature_points,
+                                    size_of(MPI_COMM_WORLD));
   };
   if (size.dimensions == 3) return {in_3d(size.cells)};
   // The bytes of a sub-cell and of its factors are fitted to measured peaks at the degrees 3 to 6.
@@ -126,4 +166,4 @@ driver::MemoryEstimate Model::memory(const driver::Settings& settings, const dri
   return {in_3d(0) + 10e3 * sub_cells, size.dimensions == 2 ? 25e3 * sub_cells : 0};
 }
 
-}  // namespace hall_mhd
+}  // namespace cartan::hall_mhd

@@ -142,11 +142,10 @@ BOOST_AUTO_TEST_CASE(the_saved_case_and_more_ranks_give_the_same_results) {
   check_same_results("parallel", "first");
 }
 
-BOOST_AUTO_TEST_CASE(an_under_resolved_run_is_warned_of_once) {
+BOOST_AUTO_TEST_CASE(copies_that_differ_are_warned_of_once) {
   const Words finer = set({"discretization.degree=3"});
-  BOOST_TEST(count(expect(0, run_small("resolved") + finer).err, "under-resolved") == 0);
-  BOOST_TEST(count(expect(0, run_small("rough") + set({"discretization.degree=1"})).err, "under-resolved") ==
-             1);
+  BOOST_TEST(count(expect(0, run_small("resolved") + finer).err, "dual_gap is") == 0);
+  BOOST_TEST(count(expect(0, run_small("rough") + set({"discretization.degree=1"})).err, "dual_gap is") == 1);
   const std::vector<double> gaps = read_table("rough/history.csv")["dual_gap"];
   BOOST_TEST((gaps[1] > 0.1 && gaps[2] > 0.1));
 }

@@ -30,10 +30,10 @@ class Stability(AppTest):
             self.assertLess(run.errors["u"], 1e-3)
             self.assertEqual(run.warnings, "")
 
-    def test_the_papers_scheme_advises_the_symmetric_one_and_no_finer_mesh(self):
-        self.assertRegex(self.call("check", fault("wave-on-flow")).stderr, "cell magnetic Reynolds.*symmetric")
+    def test_the_papers_scheme_advises_the_midpoint_one_and_no_finer_mesh(self):
+        self.assertRegex(self.call("check", fault("wave-on-flow")).stderr, "cell magnetic Reynolds.*midpoint")
         run = self.run_case(fault("wave-on-flow"), LINE)
-        self.assertRegex(run.warnings, "dual_gap.*symmetric")
+        self.assertRegex(run.warnings, "dual_gap.*midpoint")
         self.assertNotIn("finer mesh", run.warnings)
         resistive = self.call("check", fault("wave-on-flow"), "physics.magnetic_reynolds=5")
         self.assertNotIn("warning", resistive.stderr)

@@ -32,6 +32,22 @@ template <class Function>
 Operation costly(std::string_view name, Function function) {
   Operation operation = lift(name, function);
   operation.costly = true;
+  if constexpr (std::is_invocable_v<Function, double>) {
+    static const Function f = function;
+    // On a grid most arguments come again and again, so each thread remembers some of the latest.
+    operation.kernel = [](const double* a, const double*, const double*, double* __restrict out,
+                          std::size_t count) {
+      thread_local std::vector<std::pair<std::uint64_t, double>> remembered(512, {0, f(0)});
+      auto* const table = remembered.data();
+      for (std::size_t i = 0; i < count; ++i) {
+        std::uint64_t bits = 0;
+        std::memcpy(&bits, a + i, sizeof bits);
+        auto& entry = table[bits * 0x9e3779b97f4a7c15U >> 55U];
+        if (entry.first != bits) entry = {bits, f(a[i])};
+        out[i] = entry.second;
+      }
+    };
+  }
   return operation;
 }
 

@@ -15,8 +15,8 @@
 
 #include <cartan/runtime/runtime.hpp>
 
+#include <cartan/hall_mhd/model.hpp>
 #include "case/case.hpp"
-#include "model.hpp"
 #include "text/text.hpp"
 
 namespace {
@@ -78,8 +78,9 @@ void compare(const std::string& file) {
     return best / static_cast<double>(points.size());
   };
 
-  const cartan::driver::Case input({"", "", [] { return std::make_unique<hall_mhd::Model>(); }}, file);
-  const cartan::VectorField force = dynamic_cast<hall_mhd::Model&>(*input.model).input.setup.force;
+  const cartan::driver::Case input({"", "", [] { return std::make_unique<cartan::hall_mhd::Model>(); }},
+                                   file);
+  const cartan::VectorField force = dynamic_cast<cartan::hall_mhd::Model&>(*input.model).input.setup.force;
   if (force.is_zero()) throw std::runtime_error("the case has no force");
   std::ifstream stream(file);
   PlainEvaluator plain(cartan::driver::parse_document({std::istreambuf_iterator<char>(stream), {}}, file));

@@ -4,7 +4,7 @@
 
 #include "fixture.hpp"
 
-namespace hall_mhd::test {
+namespace cartan::hall_mhd::test {
 namespace {
 
 struct Boundaries : Folder {
@@ -168,4 +168,4 @@ BOOST_AUTO_TEST_CASE(fields_that_are_not_finite_are_found_before_the_run) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace hall_mhd::test
+}  // namespace cartan::hall_mhd::test

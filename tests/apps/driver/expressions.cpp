@@ -3,7 +3,7 @@
 
 #include "fixture.hpp"
 
-namespace hall_mhd::test {
+namespace cartan::hall_mhd::test {
 namespace {
 
 using Function = std::function<double(double x, double y, double z, double t)>;
@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(functions_are_those_of_the_standard_library) {
 BOOST_AUTO_TEST_CASE(names_come_from_physics_and_define_in_any_order) {
   CHECK_MEANS("wave*hall + reynolds + y/magnetic_reynolds", std::sin(2 * M_PI * x) / 4 + 50);
   const Case input = read(plain_case, {"physics.hall='2*coupling/k'", "define.k=4"});
-  BOOST_TEST(setup_of(input).hall == 0.25);
+  BOOST_TEST(*keys_of(input).hall.constant == 0.25);
 }
 
 BOOST_AUTO_TEST_CASE(pasted_characters_mean_what_they_show) {
@@ -158,4 +158,4 @@ BOOST_AUTO_TEST_CASE(a_value_that_is_not_finite_is_located) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace hall_mhd::test
+}  // namespace cartan::hall_mhd::test

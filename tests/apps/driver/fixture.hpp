@@ -11,22 +11,24 @@
 
 #include <cartan/runtime/error.hpp>
 
+#include <cartan/hall_mhd/model.hpp>
 #include "case/case.hpp"
-#include "model.hpp"
 
-namespace hall_mhd::test {
+namespace cartan::hall_mhd::test {
 
 using namespace cartan::driver;
 namespace fs = std::filesystem;
 using Strings = std::vector<std::string>;
 
-inline const App app = {"hall-mhd", "", [] { return std::make_unique<hall_mhd::Model>(); }};
+inline const App app = {"hall-mhd", "", [] { return std::make_unique<cartan::hall_mhd::Model>(); }};
 
 inline Case read_case(const fs::path& file, const Strings& settings = {}) {
   return {app, file, read_tree(file, settings)};
 }
 
-inline Input& keys_of(const Case& input) { return dynamic_cast<hall_mhd::Model&>(*input.model).input; }
+inline Input& keys_of(const Case& input) {
+  return dynamic_cast<cartan::hall_mhd::Model&>(*input.model).input;
+}
 inline const cartan::HallMhdSetup& setup_of(const Case& input) { return keys_of(input).setup; }
 inline cartan::ScalarField exact_P(const Case& input) {
   return std::get<0>(input.fields.back().exact.value());
@@ -138,4 +140,4 @@ class Folder {
   int rank_ = 0;
 };
 
-}  // namespace hall_mhd::test
+}  // namespace cartan::hall_mhd::test

@@ -2,7 +2,7 @@
 
 #include "fixture.hpp"
 
-namespace hall_mhd::test {
+namespace cartan::hall_mhd::test {
 namespace {
 
 struct Mistakes : Folder {
@@ -169,7 +169,7 @@ BOOST_AUTO_TEST_CASE(bad_values_of_the_keys_for_a_study) {
   set("mesh.stretch=['x', 's', 's']", "cannot depend on x");
   set("physics.resistivity='j_z^2'", "only in [integrals] and [maxima]");
   set("physics.resistivity='1/magnetic_reynolds'", "cannot give its value");
-  set("source.force=['block', 0, 0]", "only in physics.resistivity");
+  set("source.force=['block', 0, 0]", "only in physics.hall, physics.resistivity");
   set("boundary=[{where='t > 0'}]", "cannot depend on t");
   set("boundary=[{velocity=0}]", "'sides' is missing");
   set("integrals.courant=1", "a column 'courant' of its own");
@@ -246,4 +246,4 @@ BOOST_AUTO_TEST_CASE(seeded_typing_errors_give_a_case_or_a_message) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace hall_mhd::test
+}  // namespace cartan::hall_mhd::test

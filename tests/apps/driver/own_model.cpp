@@ -7,7 +7,7 @@
 #include "fixture.hpp"
 #include "simulation/simulation.hpp"
 
-namespace hall_mhd::test {
+namespace cartan::hall_mhd::test {
 namespace {
 
 /// dq/dt = -rate q by the midpoint rule. With [heat] it has a second field.
@@ -155,4 +155,4 @@ BOOST_AUTO_TEST_CASE(a_wall_of_its_own_gets_its_faces) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace hall_mhd::test
+}  // namespace cartan::hall_mhd::test

@@ -6,7 +6,7 @@
 
 #include "fixture.hpp"
 
-namespace hall_mhd::test {
+namespace cartan::hall_mhd::test {
 namespace {
 
 struct Reading : Folder {
@@ -56,7 +56,7 @@ BOOST_AUTO_TEST_CASE(values_and_defaults) {
   BOOST_TEST(setup_of(input).viscosity == 0.02);
   BOOST_TEST(setup_of(input).resistivity == 0);
   BOOST_TEST(setup_of(input).coupling == 0.5);
-  BOOST_TEST(setup_of(input).hall == 0.25);
+  BOOST_TEST(*keys_of(input).hall.constant == 0.25);
   BOOST_TEST((setup_of(input).convection == cartan::Convection::extrapolated));
   BOOST_TEST((input.solver.method == cartan::Method::automatic));
   BOOST_TEST(input.time.steps() == 20);
@@ -199,10 +199,10 @@ BOOST_AUTO_TEST_CASE(the_saved_case_keeps_the_keys_for_a_study) {
 BOOST_AUTO_TEST_CASE(a_saved_value_follows_the_case_until_it_is_edited) {
   const std::string saved = read(plain_case, {"physics.hall='k'"}).keys.saved(folder);
   const Case changed = read(replaced(saved, "\ndegree = 2", "\ndegree = 4"), {"define.k=3"});
-  BOOST_TEST((changed.quadrature_points == 5 && setup_of(changed).hall == 3));
+  BOOST_TEST((changed.quadrature_points == 5 && *keys_of(changed).hall.constant == 3));
   const Case edited =
       read(replaced(replaced(saved, "points = 3", "points = 7"), "\nhall = 6", "\nhall = 7"), {"define.k=3"});
-  BOOST_TEST((edited.quadrature_points == 7 && setup_of(edited).hall > 7));
+  BOOST_TEST((edited.quadrature_points == 7 && *keys_of(edited).hall.constant > 7));
   const std::string chosen = read(plain_case, {"discretization.quadrature_points=3"}).keys.saved(folder);
   BOOST_TEST(read(chosen, {"discretization.degree=1"}).quadrature_points == 3);
 }
@@ -246,4 +246,4 @@ BOOST_AUTO_TEST_CASE(the_manual_starts_with_a_valid_case) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace hall_mhd::test
+}  // namespace cartan::hall_mhd::test

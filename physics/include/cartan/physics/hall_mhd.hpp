@@ -9,6 +9,7 @@
 
 #include <cartan/forms/cochain.hpp>
 #include <cartan/forms/field.hpp>
+#include <cartan/forms/random_field.hpp>
 #include <cartan/forms/state.hpp>
 #include <cartan/operators/solve/options.hpp>
 
@@ -30,13 +31,39 @@ struct HallMhdBoundary {
 
   /// A third choice beside the first pair: P - u^2/2 where fluid leaves, and P where it flows back.
   std::optional<ScalarField> static_pressure = {};
+
+  // The rest needs the midpoint scheme.
+
+  /// A thin wall's thickness over its resistivity. tangential_B is then the field outside it.
+  std::optional<ScalarField> wall_conductance = {};
+  std::optional<ScalarField> temperature = {};
+  /// In its place: the heat that diffuses into the domain, for each area and time.
+  std::optional<ScalarField> heat_flux = {};
 };
 
 /// The vorticity that convects the velocity: extrapolated is second order in time, lagged is first order.
 enum class Convection { extrapolated, lagged };
 
-/// The paper's scheme is unstable where a flow runs along the field; the symmetric one is not.
-enum class HallMhdScheme { paper, symmetric };
+/// The first two hold two copies of a field, which can make a stable state unstable. Prefer the third.
+enum class HallMhdScheme { paper, symmetric, midpoint };
+
+/// dT/dt + u . grad T = div(diffusivity grad T) + source, with the force T buoyancy on the fluid.
+struct HallMhdTemperature {
+  ScalarField diffusivity;
+  VectorField buoyancy = {};
+  ScalarField source = {};
+  ScalarField initial = {};
+  std::map<std::int64_t, ScalarField> block_diffusivity = {};  ///< In its place, in the blocks of these ids.
+};
+
+/// A solenoidal force in a band of wavenumbers, whose phases drift at random. It is a function of the time
+/// alone, whatever the steps and the ranks.
+struct RandomForce {
+  RandomFieldOptions band;
+  double correlation_time = 1;  ///< The integral of its autocorrelation over all positive lags.
+};
+
+class HallMhdPart;  // See part.hpp.
 
 struct HallMhdSetup {
   double viscosity = 0;    ///< 1 / Rf
@@ -63,6 +90,24 @@ struct HallMhdSetup {
   std::map<std::int64_t, ScalarField> block_resistivity = {};
   /// So many first steps are backward Euler steps, which damp what the step does not resolve.
   std::int64_t damped_steps = 0;
+  /// It is added to the initial B, once it has lost its flux through the sides with tangential_E.
+  VectorField initial_B_perturbation = {};
+
+  /// The coefficient of the midpoint scheme's filter. 0 turns it off, and the upwinding with it.
+  double filter = 0.2;
+
+  // The rest needs the midpoint scheme.
+
+  std::optional<ScalarField> hall_field = {};           ///< In the place of `hall`, if set.
+  std::map<std::int64_t, ScalarField> block_hall = {};  ///< In the place of both, in the blocks of these ids.
+  double electron_inertia = 0;                          ///< The electron inertial length.
+  Vector rotation = {};                                 ///< The angular velocity of the frame.
+  bool flow_is_given = false;                           ///< Then u is initial_u at each time.
+  std::vector<BlockName> solid = {};                    ///< Blocks in which nothing flows.
+  std::vector<BlockName> vacuum = {};                   ///< Blocks in which there is no current either.
+  std::optional<HallMhdTemperature> temperature = {};
+  std::optional<RandomForce> random_force = {};
+  std::vector<std::shared_ptr<HallMhdPart>> parts = {};  ///< The program's own terms and fields.
 };
 
 /// Where a run begins. A cochain takes the place of the setup's initial field.
@@ -70,15 +115,16 @@ struct HallMhdStart {
   double time = 0;
   std::optional<Cochain<2>> u = {};
   std::optional<Cochain<2>> B = {};
+  std::optional<Cochain<0>> T = {};
 };
 
-/// The fields after the step to t^k, at the same times in both schemes. The symmetric scheme has u, the
+/// The fields after the step to t^k, at the same times in all schemes. The symmetric scheme has u, the
 /// vorticity and P on other levels, and interpolates them as it does H_now.
 struct HallMhdFields {
   Cochain<2> u;          ///< At t^k.
   Cochain<2> B;          ///< At t^k.
-  Cochain<1> H;          ///< At t^k + dt/2.
-  Cochain<1> H_now;      ///< The mean of the last two H, at t^k.
+  Cochain<1> H;          ///< At t^k + dt/2; in the midpoint scheme, at t^k.
+  Cochain<1> H_now;      ///< At t^k. With electron inertia d_e, both stand for B + d_e^2 curl j.
   Cochain<1> vorticity;  ///< At t^k.
   Cochain<1> j;          ///< At t^k - dt/2; the weak curl of B before the first step.
   Cochain<1> E;          ///< At t^k - dt/2; zero before the first step.
@@ -90,7 +136,7 @@ struct HallMhdFields {
 struct HallMhdDiagnostics {
   double kinetic_energy = 0;
   double magnetic_energy = 0;
-  double total_energy = 0;
+  double total_energy = 0;  ///< With that of the electrons' motion, and of the parts.
   double dual_magnetic_energy = 0;
   double dissipation = 0;
   double power = 0;
@@ -105,10 +151,23 @@ struct HallMhdDiagnostics {
   std::optional<double> magnetic_helicity = {};    ///< Empty where it depends on the gauge.
   std::optional<double> hybrid_helicity = {};      ///< Also empty with a Hall term and no coupling.
   std::optional<double> dual_kinetic_energy = {};  ///< Of u at t^k + dt/2, with the symmetric scheme.
+
+  /// The filter's and the upwinding's part of the dissipation.
+  std::optional<double> filter_dissipation = {};
+  std::optional<double> heat = {};  ///< The integral of the temperature.
+  /// The defect of its balance in the last step, over the integral of |T|.
+  std::optional<double> heat_residual = {};
 };
 
-/// Incompressible Hall MHD by the dual-field scheme of Yi Zhang, or by its symmetric variant; see
-/// docs/scheme.md. Every call is collective. Notes and warnings go to standard error.
+/// How well the mesh resolves u and B.
+struct MeshError {
+  /// An estimate of their error in the L2 norm, relative to what is not uniform in them.
+  double relative = 0;
+  Vector worst_cell = {};  ///< The centre of the cell in which the error is densest.
+};
+
+/// Incompressible Hall MHD by the midpoint scheme, the dual-field scheme of Yi Zhang or its symmetric
+/// variant; see docs/scheme.md. Every call is collective. Notes and warnings go to standard error.
 class HallMhd {
  public:
   /// Throws InputError if the boundary conditions conflict. It solves nothing, and every field is zero.
@@ -121,23 +180,40 @@ class HallMhd {
   void initialize();
   /// The same at another time, or from cochains of this complex, which are made divergence-free if need be.
   void initialize(const HallMhdStart& start);
-  /// Step 1: takes u (in the symmetric scheme U) and B from `time` to `time + dt`. Throws Error if a solve
-  /// fails.
+  /// Step 1: takes u (in the symmetric scheme U) and B from `time` to `time + dt`. In the midpoint scheme
+  /// that is the whole step. Throws Error, and changes nothing, if a solve fails.
   void advance_primal(double time, double dt);
   /// Step 2: takes H (in the symmetric scheme also u) from `time` to `time + dt`. The first call after
-  /// initialize() is the half step. The steps may differ in length.
+  /// initialize() is the half step. The steps may differ in length. The midpoint scheme has nothing to do.
   void advance_dual(double time, double dt);
+
+  /// Whether step 2 has anything to do.
+  bool is_staggered() const;
+  /// Takes a step of the midpoint scheme, and returns an estimate of the relative error in time of the growth
+  /// rates and frequencies at work. That is proportional to dt^2. Throws InputError for a staggered scheme.
+  double attempt_step(double time, double dt);
+  /// Takes back the last attempt_step().
+  void undo_step();
 
   const HallMhdFields& fields() const;
   /// The velocity of the symmetric scheme as a 1-form, at t^k. Empty with the paper's scheme.
   std::optional<Cochain<1>> circulation_velocity() const;
+  /// The temperature, as "T", and the fields of the setup's parts, at t^k.
+  State part_fields();
   HallMhdDiagnostics diagnostics() const;
+  /// It costs two projections.
+  MeshError mesh_error() const;
 
   /// All that a restart needs. Reading a checkpoint into it takes the place of initialize().
   State state();
   /// Says where the state was read from, so that damped steps are not taken again. It also drops what the
   /// solvers have learnt, so a run that calls it on writing a checkpoint equals its restart bit for bit.
   void resume(std::int64_t step, double time = 0);
+  /// The numbers that attempt_step() needs beside the state to go on as if unbroken, for a checkpoint's
+  /// metadata.
+  void save(std::map<std::string, double>& numbers) const;
+  /// Reads them, after resume().
+  void restore(const std::map<std::string, double>& numbers);
 
   /// The unknowns of step 1: E, B and j, with u, vorticity and P, or with U and p.
   std::int64_t unknowns() const;
@@ -147,6 +223,7 @@ class HallMhd {
   /// dt h max|B| / dx^2, with dx the local spacing of the sub-grid.
   double whistler_courant_number(double dt) const;
   /// The advective Courant number of the ions and the electrons, scaled so that 1 is the limit of stability.
+  /// The midpoint scheme has no limit, and gives the sub-grid intervals that the fluid crosses in a step.
   double courant_number(double dt) const;
   /// The largest |u| x cell size / resistivity. It is infinite in an ideal flow.
   double cell_magnetic_reynolds_number() const;
@@ -158,6 +235,11 @@ class HallMhd {
   /// The name of a field that has flipped about its mean in each of the last steps, as the midpoint rule
   /// leaves a stiff transient. Damped steps remove that.
   std::optional<std::string> flipping_field() const;
+  /// The name of a field whose two copies have begun to evolve apart, in a staggered scheme.
+  std::optional<std::string> parting_field() const;
+  /// The share of the flux through the sides with a static pressure that enters, where that acts as the total
+  /// one.
+  double inflow_at_static_pressure() const;
 
   /// The wall seconds spent so far in each part of the scheme.
   std::map<std::string, double> timers() const;
