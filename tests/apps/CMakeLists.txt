@@ -16,7 +16,7 @@ add_test(NAME app.survival COMMAND test_app --run_test=survival)
 
 add_test(NAME app.pictures COMMAND ${CARTAN_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_pictures.py)
 
-set(suites faults steps keys study grids)
+set(suites faults steps keys study mesh_tutorial grids)
 foreach(suite IN LISTS suites)
   add_test(NAME app.${suite} COMMAND ${CARTAN_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${suite}.py)
 endforeach()
