@@ -22,6 +22,7 @@ void Analysis::update() {
       floating_[i] = role.gradient_only ? FloatingConstants(*system_, i) : FloatingConstants();
       projections_[i] = {};
     }
+    floating_[i].follow(*system_, i);
     const auto forget_if_stale = [&](auto& projection) {
       if (projection && !projection->serves(role)) projection.reset();
     };

@@ -69,6 +69,20 @@ void project_one(const AnySpace& constrained, Array<double>& constant, Array<dou
   }
 }
 
+/// The rows sum to zero if each of their terms vanishes for the test form 1: it holds the gradient of a
+/// 0-form's test form, or it is the plain divergence of a flux.
+bool rows_sum_to_zero(const LinearSystem& system, int unknown) {
+  const bool is_density = system.layout().space(unknown).k == 3;
+  const auto vanishes = [&](const Coupling& c) {
+    return c.row != unknown || (is_density ? c.trial.differentiated && !c.dense : c.test.differentiated);
+  };
+  const auto all_vanish = [&](const DomainCouplings& part) {
+    return std::all_of(part.couplings.begin(), part.couplings.end(), vanishes);
+  };
+  return !any_over(system.layout().comm(),
+                   !std::all_of(system.domains().begin(), system.domains().end(), all_vanish));
+}
+
 /// Calls visit(part, first, last) for each run of entries that lie in one part.
 template <class Visitor>
 void for_each_run(const std::vector<int>& parts, const Visitor& visit) {
@@ -106,6 +120,10 @@ FloatingConstants::FloatingConstants(const LinearSystem& system, int unknown)
   part_.resize(links.size());
   for (int n = 0; n < links.size(); ++n) part_[n] = marks[n] < parts_ ? static_cast<int>(marks[n]) : -1;
   project_one(system.layout().space(unknown), constant_, integral_);
+}
+
+void FloatingConstants::follow(const LinearSystem& system, int unknown) {
+  has_unbalanced_rows_ = parts_ > 0 && !rows_sum_to_zero(system, unknown);
 }
 
 void FloatingConstants::remove_plain_mean(float* values) const {
@@ -146,8 +164,8 @@ FloatingConstants::Excess FloatingConstants::remove(const Array<double>& measure
     });
     sum_over(comm_, sums.data(), 3 * parts_);
     for (int part = 0; pass == 0 && part < parts_; ++part) {
-      if (std::abs(excess[part]) > largest.share * size[part])
-        largest = {std::abs(excess[part]) / size[part], excess[part] / unit[part]};
+      if (largest.data == 0 || std::abs(excess[part]) * largest.data > std::abs(largest.source) * size[part])
+        largest = {excess[part] / unit[part], size[part] / std::abs(unit[part])};
     }
     for_each_run(part_, [&](int part, std::size_t first, std::size_t last) {
       const double amount = excess[part] / unit[part];

@@ -11,8 +11,8 @@ class FloatingConstants {
  public:
   /// What was taken out of the part in which that was the largest share.
   struct Excess {
-    double share = 0;   ///< Of the sum of the entries' sizes.
     double source = 0;  ///< For each unit of volume.
+    double data = 0;    ///< The same for the sum of the entries' sizes.
   };
 
   /// None.
@@ -20,9 +20,15 @@ class FloatingConstants {
   /// For an unknown of which the system holds only the gradient. Collective.
   FloatingConstants(const LinearSystem& system, int unknown);
 
+  /// For each new equation. Collective.
+  void follow(const LinearSystem& system, int unknown);
+
   /// One owned coefficient for each constant, over all ranks.
   const std::vector<int>& pins() const { return pins_; }
-  /// Spreads evenly over each part whatever in these rows no solution can meet. Collective.
+  /// Whether the matrix's rows of a part may fail to sum to zero, as with convection. Then the sum of the
+  /// right-hand side does not tell what no solution can meet.
+  bool has_unbalanced_rows() const { return has_unbalanced_rows_; }
+  /// Makes these rows sum to zero in each part, by an even source. Collective.
   Excess make_solvable(double* rows) const { return remove(constant_, integral_, rows); }
   /// Collective.
   void remove_mean(double* values) const { remove(integral_, constant_, values); }
@@ -35,6 +41,7 @@ class FloatingConstants {
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   int parts_ = 0;
+  bool has_unbalanced_rows_ = false;
   std::vector<int> part_;   ///< Of each owned coefficient; -1 where it does not float.
   Array<double> constant_;  ///< The projection of 1.
   Array<double> integral_;  ///< Of each basis function.

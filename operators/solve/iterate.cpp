@@ -39,6 +39,7 @@ void Iterate::start(const Equation& equation, const double* b, const double* wei
   matrix_.emplace(*equation.linear, layout_->all(), layout_->all());
   jacobian_.emplace(*equation.jacobian, layout_->all(), layout_->all());
   nonlinear_ = equation.nonlinear;
+  projection_ = equation.projection;
   for (Array<double>* array : {&terms_, &next_terms_, &nearby_}) {
     if (is_nonlinear() && array->size() != x_.size()) *array = Array<double>("nonlinear terms", x_.size());
   }
@@ -54,7 +55,7 @@ void Iterate::start(const Equation& equation, const double* b, const double* wei
   std::copy_n(b, layout_->size(), residual_.data());
   block_norms_ = first_block_norms_;
   norm_ = first_norm_;
-  if (!is_nonlinear()) return;
+  if (!is_nonlinear() && !projection_) return;
   update_residual();
   reweigh();
   first_norm_ = std::max(norm_, first_norm_);
@@ -63,9 +64,18 @@ void Iterate::start(const Equation& equation, const double* b, const double* wei
 void Iterate::find_residual(const Array<double>& x, const Array<double>& terms,
                             const Array<double>& residual) {
   matrix_->residual(b_, x.data(), residual.data());
-  if (!is_nonlinear()) return;
-  nonlinear_->evaluate(x.data(), terms.data());
-  combine(layout_->size(), 1.0, terms.data(), 1.0, residual.data());
+  if (is_nonlinear()) {
+    nonlinear_->evaluate(x.data(), terms.data());
+    combine(layout_->size(), 1.0, terms.data(), 1.0, residual.data());
+  }
+  if (projection_) projection_(residual.data());
+}
+
+double* Iterate::whole_residual() {
+  const auto projection = std::exchange(projection_, nullptr);
+  find_residual(x_, next_terms_, next_residual_);
+  projection_ = projection;
+  return next_residual_.data();
 }
 
 void Iterate::multiply(double* x, double* y) {
@@ -105,7 +115,11 @@ double Iterate::try_next() {
 
 double Iterate::correct_by(Krylov& krylov, const LinearMap<double>& preconditioner, double reduction,
                            Budget& budget, const Krylov::Progress& progress) {
-  const Krylov::Problem problem{[&](double* x, double* y) { multiply(x, y); }, preconditioner, weights_};
+  const auto product = [&](double* x, double* y) {
+    multiply(x, y);
+    if (projection_) projection_(y);
+  };
+  const Krylov::Problem problem{product, preconditioner, weights_};
   double gain = correct([&](double* correction) {
     const int iterations =
         krylov.solve(problem, residual_.data(), correction, reduction, budget.limit - budget.used, progress);

@@ -18,6 +18,8 @@ class Iterate {
     const LinearSystem* linear = nullptr;
     NonlinearTerms* nonlinear = nullptr;     ///< Null for N = 0.
     const LinearSystem* jacobian = nullptr;  ///< It need only be near the true one.
+    /// If there is one, the equation need only hold but for what this takes out of its rows.
+    std::function<void(double* rows)> projection = {};
   };
 
   explicit Iterate(const Layout& layout);
@@ -61,6 +63,9 @@ class Iterate {
   /// After a change of solution(). The norms stay.
   void update_residual() { find_residual(x_, terms_, residual_); }
 
+  /// b - A x - N(x), without the projection. It lasts until the next call.
+  double* whole_residual();
+
   /// The size of the terms in each unknown's rows: the weighted norm of A times x with random signs.
   /// `factors`, if given, multiply each unknown.
   std::vector<double> term_norms(const std::vector<double>& factors = {});
@@ -77,6 +82,7 @@ class Iterate {
   std::optional<BlockOperator<double>> matrix_;
   std::optional<BlockOperator<double>> jacobian_;
   NonlinearTerms* nonlinear_ = nullptr;
+  std::function<void(double*)> projection_;
   const double* b_ = nullptr;
   const double* weights_ = nullptr;
   double norm_ = 0;

@@ -150,19 +150,36 @@ class Solver::Driver {
     if (factor != 1) convert(layout_.size(Range::only(unknown)), factor, values, values);
   }
 
-  /// Solves for b_, less what no solution can meet where an unknown floats.
-  SolveRecord iterate(const Iterate::Equation& equation, const Guess& guess) {
-    for (int i = 0; i < layout_.count(); ++i)
-      warn_of(analysis_->floating(i).make_solvable(b_.data() + layout_.offset(i)), i);
+  /// Solves for b_, less what no solution can meet where an unknown floats. That is an even source. Where the
+  /// rows do not show its size beforehand, every residual and product is taken but for such a source.
+  SolveRecord iterate(Iterate::Equation equation, const Guess& guess) {
+    std::vector<int> unbalanced;
+    for (int i = 0; i < layout_.count(); ++i) {
+      if (analysis_->floating(i).has_unbalanced_rows()) {
+        unbalanced.push_back(i);
+      } else {
+        warn_of(analysis_->floating(i).make_solvable(b_.data() + layout_.offset(i)), i);
+      }
+    }
+    if (!unbalanced.empty()) {
+      equation.projection = [this, unbalanced](double* rows) {
+        for (const int i : unbalanced) analysis_->floating(i).make_solvable(rows + layout_.offset(i));
+      };
+    }
     analysis_->reset_weights();
     iterate_.start(equation, b_.data(), analysis_->weights(), guess);
     if (!std::isfinite(iterate_.norm())) {
       throw Error(text(setup_.name, " holds a NaN or an infinite value, or one too large to be squared",
                        setup_.options.advice.empty() ? "" : ". ", setup_.options.advice));
     }
-    if (iterate_.norm() == 0) return {0, "none, for a right-hand side of zero", {}, 0};
-
-    SolveRecord record = policy_->solve(*analysis_, iterate_, *balance_);
+    SolveRecord record = iterate_.norm() == 0 ? SolveRecord{0, "none, for a right-hand side of zero", {}, 0}
+                                              : policy_->solve(*analysis_, iterate_, *balance_);
+    for (const int i : warns_of_excess_ ? unbalanced : std::vector<int>()) {
+      const FloatingConstants& floating = analysis_->floating(i);
+      const double source = floating.make_solvable(iterate_.whole_residual() + layout_.offset(i)).source;
+      std::vector<double> data(b_.data() + layout_.offset(i), b_.data() + layout_.offset(i + 1));
+      warn_of({source, floating.make_solvable(data.data()).data}, i);
+    }
     for (int i = 0; i < layout_.count(); ++i)
       analysis_->floating(i).remove_mean(iterate_.solution() + layout_.offset(i));
     return record;
@@ -171,12 +188,11 @@ class Solver::Driver {
   /// Data that are all round-off do not balance either, so the excess must be large in itself too.
   void warn_of(FloatingConstants::Excess excess, int unknown) {
     const double source = excess.source * system_->units()[unknown].rows;
-    if (excess.share < 1e-3 || std::abs(source) < 1e-9 || !warns_of_excess_) return;
+    if (std::abs(excess.source) < 1e-3 * excess.data || std::abs(source) < 1e-9 || !warns_of_excess_) return;
     warns_of_excess_ = false;
     report(layout_.comm(), text("warning: ", setup_.name, " has no solution: unknown ", unknown + 1,
                                 " is fixed only up to a constant, and the sources and boundary data in its "
-                                "rows do not balance. It is "
-                                "solved with a uniform source of size ",
+                                "rows do not balance. It is solved with a uniform source of size ",
                                 std::setprecision(3), std::abs(source), " added to those rows"));
   }
 

@@ -68,6 +68,26 @@ BOOST_AUTO_TEST_CASE(flow_that_enters_a_closed_box) {
   check_warns_once([&] { solver.solve(darcy, {{u, given}}); }, "source of size 0.25");
 }
 
+BOOST_AUTO_TEST_CASE(convection_with_only_natural_conditions_has_a_solution_of_zero_mean) {
+  // -Laplacian u + 3 u_x = f has the solution cos(pi x). The integral of f is not zero, but that of exp(-3 x)
+  // f is.
+  const auto exact = [](const Vector& x) { return std::cos(pi * x[0]); };
+  const Form<0> f =
+      form<0>([](const Vector& x) { return pi * pi * std::cos(pi * x[0]) - 3 * pi * std::sin(pi * x[0]); });
+  for (const Mesh& mesh : {square(), box_mesh({{4, 2, 2}})}) {
+    const Trial<0> u(DeRham(mesh, 4).forms<0>());
+    const Form<0> v = u.test();
+    const Integral equation = inner(d(u), d(v)) + inner(3 * component(d(u), 0) - f, v);
+    for (const Method method : {Method::automatic, Method::iterative, Method::direct, Method::trilinos}) {
+      Solver solver({u}, {method});
+      check_silent([&] { BOOST_TEST(l2_error(solver.solve(equation)[u], exact) < 1e-4); });
+      check_warns_once(
+          [&] { BOOST_TEST(l2_error(solver.solve(equation == inner(form<0>(2.0), v))[u], exact) < 1e-4); },
+          "source of size 2 ");
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_solution_of_a_region_that_is_integrated_beyond_it) {
   const Mesh mesh = with_blocks(square(), {{"left", [](const Vector& x) { return x[0] < 0.5; }}});
   const Region left = mesh.region({"left"});
