@@ -23,7 +23,7 @@ bool reaches_beyond_a_region(const std::vector<const Node*>& leaves) {
   const auto has_region = [](const Node* leaf) {
     return leaf->cochain && leaf->cochain->origin().has_region;
   };
-  const auto is_cellwise = [](const Node* leaf) { return leaf->kind == Node::Kind::cellwise; };
+  const auto is_cellwise = [](const Node* leaf) { return leaf->cellwise || leaf->pieces; };
   return std::any_of(leaves.begin(), leaves.end(), has_region) &&
          std::none_of(leaves.begin(), leaves.end(), is_cellwise);
 }
