@@ -88,8 +88,8 @@ void warn_of_varying_fields(const Discretization& discretization, const std::vec
     if (!any_over(discretization.comm(), std::any_of(uses.begin(), uses.end(), varies))) continue;
     report(discretization.comm(),
            text("warning: a field varies along ", "xyz"[axis],
-                ", but the mesh is invariant along that axis and cannot hold it: "
-                "reduce() and the integrals each read it at places of their own. Make it independent of x[",
+                ", but the mesh is invariant along that axis and cannot hold it: reduce() and the integrals "
+                "each read it at places of their own. Make it independent of x[",
                 axis, ']'));
     checks = 0;
     return;

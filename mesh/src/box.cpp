@@ -207,8 +207,7 @@ Mesh mapped_box_mesh(const Box& box, const detail::PointMap& map, const MeshOpti
   cells.interpolates_unfolded_map = false;
   cells.advice_on_bad_cells =
       "the map must not fold or pinch the box, as polar coordinates do at r = 0; if it does not, raise cells "
-      "or "
-      "geometry_degree";
+      "or geometry_degree";
   cells.advice_on_joining = "to join two sides that meet, make their axis periodic";
   MeshOptions by_sides = options;
   by_sides.periodic_axes = {false, false, false};

@@ -99,18 +99,16 @@ class Layer {
     if (draft.is_invariant(axis)) axes += text(axes.empty() ? "" : " and ", "xyz"[axis]);
   }
   if (draft.is_mapped) {
-    throw InputError(
-        text(draft.mesh.source, ": cannot be invariant along ", axes, ": the cell at ",
-             point_text(centre_of(draft.mesh.local, cell)),
-             " is not swept straight; the map must keep an invariant coordinate as it is, and use it "
-             "for no other"));
+    throw InputError(text(draft.mesh.source, ": cannot be invariant along ", axes, ": the cell at ",
+                          point_text(centre_of(draft.mesh.local, cell)),
+                          " is not swept straight; the map must keep an invariant coordinate as it is, and "
+                          "use it for no other"));
   }
-  throw InputError(
-      text(draft.mesh.source, ": cannot be invariant along ", axes, ": ", draft.element_text(cell), " at ",
-           point_text(centre_of(draft.mesh.local, cell)),
-           " does not run straight from one end of the mesh to the other; give a planar mesh, or "
-           "one layer of hexahedra swept along ",
-           axes));
+  throw InputError(text(draft.mesh.source, ": cannot be invariant along ", axes, ": ",
+                        draft.element_text(cell), " at ", point_text(centre_of(draft.mesh.local, cell)),
+                        " does not run straight from one end of the mesh to the other; give a planar mesh, "
+                        "or one layer of hexahedra swept along ",
+                        axes));
 }
 
 }  // namespace

@@ -56,10 +56,8 @@ void warn_of_slips(const Discretization& discretization, const std::vector<Integ
   slips.warned_of_regions = true;
   report(discretization.comm(),
          "warning: a cochain that was made on a region is integrated over the whole mesh, where it falls to "
-         "zero across one "
-         "more layer of cells. Integrate over the region, or use restricted(cochain, region). If that layer "
-         "is meant, add "
-         "the cochain to a zero one");
+         "zero across one more layer of cells. Integrate over the region, or use restricted(cochain, "
+         "region). If that layer is meant, add the cochain to a zero one");
 }
 
 }  // namespace cartan::detail

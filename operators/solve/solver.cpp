@@ -215,10 +215,10 @@ class Solver::Driver {
     if (data.values.origin().lost_trace && !warned_of_data_ &&
         constrained_values(space, data.values).max_abs() == 0) {
       warned_of_data_ = true;
-      report(layout_.comm(), text("warning: the essential data of unknown ", unknown + 1, " of ", setup_.name,
-                                  " are zero, because reduce() or project() made them in a space with zero "
-                                  "trace. Make them in the "
-                                  "whole space, complex.forms<k>(), or with set_trace()"));
+      report(layout_.comm(),
+             text("warning: the essential data of unknown ", unknown + 1, " of ", setup_.name,
+                  " are zero, because reduce() or project() made them in a space with zero trace. Make them "
+                  "in the whole space, complex.forms<k>(), or with set_trace()"));
     }
     if (space.takes_trace) return;
     throw InputError(text(setup_.name, " has essential data for unknown ", unknown + 1,

@@ -97,10 +97,9 @@ class Survey {
     const int block = entry_for(cells.block, cells.name, blocks_, mesh.blocks);
     const std::string owner = mesh.blocks[block].label();
     if (!is_known_element(cells.shape, cells.points_per_cell)) {
-      refuse(
-          owner, " has cells of ", cells.points_per_cell,
-          " points, which does not fit their shape: hexahedra have 8, 20 or 27, tetrahedra 4 or 10, wedges "
-          "6, 15 or 18, quadrilaterals 4, 8 or 9, and triangles 3 or 6");
+      refuse(owner, " has cells of ", cells.points_per_cell,
+             " points, which does not fit their shape: hexahedra have 8, 20 or 27, tetrahedra 4 or 10, "
+             "wedges 6, 15 or 18, quadrilaterals 4, 8 or 9, and triangles 3 or 6");
     }
     require_points(cells.points, cells.points_per_cell, owner);
     const auto count = static_cast<std::int64_t>(cells.points.size() / cells.points_per_cell);

@@ -82,8 +82,8 @@ MeshArrays arrays_of(GmshFile file, ArrayExtras& extras) {
   if (dimension < 2) {
     throw InputError(
         file.name +
-        ": has no surface or volume elements; mesh it with `gmsh -2` or `gmsh -3`, and if it has "
-        "physical groups, add a Physical Surface or a Physical Volume, since Gmsh saves no others");
+        ": has no surface or volume elements; mesh it with `gmsh -2` or `gmsh -3`, and if it has physical "
+        "groups, add a Physical Surface or a Physical Volume, since Gmsh saves no others");
   }
   if (!has_groups) {
     extras.warnings.push_back(text(
@@ -92,10 +92,9 @@ MeshArrays arrays_of(GmshFile file, ArrayExtras& extras) {
         file.names.empty() ? "" : "; in format 2.2, `-save_all` loses the groups"));
   }
   if (dimension == 2 && file.has_volumes) {
-    extras.warnings.push_back(
-        file.name +
-        ": the geometry has volumes, but the mesh has only surfaces and is read as planar; for a 3D mesh, "
-        "add a Physical Volume and run `gmsh -3`");
+    extras.warnings.push_back(file.name +
+                              ": the geometry has volumes, but the mesh has only surfaces and is read as "
+                              "planar; for a 3D mesh, add a Physical Volume and run `gmsh -3`");
   }
 
   MeshArrays arrays = {std::move(file.points), {}, {}, file.name};
