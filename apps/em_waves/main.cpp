@@ -67,6 +67,7 @@ class Waves : public Model {
   void advance(double time, double dt) override { stepper_->advance(time, dt); }
   StepError step_error() override { return stepper_->error(); }
   void undo() override { stepper_->undo(); }
+  TimeStepper* stepper() override { return &*stepper_; }
 
   State state() override { return stepper_->state({"E", "B"}); }
   void save(TimeLoop::Numbers& numbers) const override { stepper_->save(numbers); }

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include <cartan/operators/solve/modes.hpp>
 #include <cartan/runtime/parallel.hpp>
 
 #include "advice.hpp"
@@ -117,6 +118,10 @@ void Model::advance(double time, double dt) {
   step_error_ = mhd_->attempt_step(time, dt);
 }
 
+LinearModel Model::linearized(const driver::Settings& settings) {
+  return mhd_->linearized(settings.time.start, settings.time.step);
+}
+
 void Model::advise(const driver::Moment& now) { advice_->after(now, last_, courant_, mesh_error_); }
 
 std::string Model::likely_cause() const { return advice_->likely_cause(); }
@@ -124,8 +129,7 @@ std::string Model::likely_cause() const { return advice_->likely_cause(); }
 void Model::diagnose(const driver::Moment& now) {
   last_ = mhd_->diagnostics();
   courant_ = mhd_->courant_number(now.dt);
-  const bool is_last = now.time > settings_->time.last_time() - now.dt / 2;
-  const bool is_due = now.step > 0 && (now.step % steps_between_mesh_errors == 0 || is_last);
+  const bool is_due = now.step > 0 && (now.step % steps_between_mesh_errors == 0 || now.is_last);
   mesh_error_ = is_due ? std::optional(mhd_->mesh_error()) : std::nullopt;
 }
 

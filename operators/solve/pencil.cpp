@@ -2,68 +2,92 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include <cartan/forms/detail/discretization.hpp>
 #include <cartan/operators/algebra.hpp>
 #include <cartan/runtime/parallel.hpp>
 #include <cartan/runtime/text.hpp>
 
-#include "language/node.hpp"
+#include "language/derivation.hpp"
 
 namespace cartan {
 namespace detail {
 namespace {
 
-/// A second unknown in the space of each, for the imaginary parts.
-class ImaginaryParts {
+using Groups = std::vector<std::vector<Unknown>>;
+
+std::vector<Unknown> joined(const Groups& groups) {
+  std::vector<Unknown> all;
+  for (const std::vector<Unknown>& group : groups) all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+
+}  // namespace
+
+/// A second unknown in the space of each.
+class Partners {
  public:
-  explicit ImaginaryParts(const std::vector<Unknown>& unknowns) : all(unknowns) {
-    for (Unknown unknown : unknowns) {
-      auto& partner = partners_[unknown.variable.get()];
-      unknown.variable = partner = std::make_shared<const Variable>(*unknown.variable);
-      all.push_back(std::move(unknown));
+  explicit Partners(const std::vector<Unknown>& originals) {
+    for (Unknown unknown : originals) {
+      const auto partner = std::make_shared<const Variable>(*unknown.variable);
+      other_[unknown.variable.get()] = partner;
+      other_[partner.get()] = std::exchange(unknown.variable, partner);
+      unknowns.push_back(std::move(unknown));
     }
   }
 
-  /// The form with these in the place of its trial forms, its test forms, or both.
-  Integral in(const Integral& form, bool trials, bool tests) const {
-    LeafMap renamed([&](const NodePointer& leaf) {
-      const bool is_trial = leaf->kind == Node::Kind::trial;
-      if (!leaf->is_slot() || !(is_trial ? trials : tests)) return leaf;
-      Node copy = *leaf;
-      copy.variable = partners_.at(leaf->variable.get());
-      (is_trial ? copy.trial : copy.test).variable = copy.variable.get();
-      return finished(std::move(copy));
-    });
+  /// Swaps each unknown with its partner in the trial forms, the test forms, or both.
+  Expression swapped(Expression a, bool trials, bool tests) const {
+    return swap(trials, tests)(std::move(a));
+  }
+  Integral swapped(const Integral& form, bool trials, bool tests) const {
+    LeafMap map = swap(trials, tests);
     Integral result;
     for (Integrand part : form.parts()) {
-      part.expression = renamed(std::move(part.expression));
+      part.expression = map(std::move(part.expression));
       result += Integral(std::move(part));
     }
     return result;
   }
 
-  std::vector<Unknown> all;  ///< The real parts, then the imaginary ones.
+  std::vector<Unknown> unknowns;
 
  private:
-  std::map<const Variable*, std::shared_ptr<const Variable>> partners_;
+  LeafMap swap(bool trials, bool tests) const {
+    return LeafMap([=](const NodePointer& leaf) {
+      const bool is_trial = leaf->kind == Node::Kind::trial;
+      if (!leaf->is_slot() || !(is_trial ? trials : tests)) return leaf;
+      const auto other = other_.find(leaf->variable.get());
+      if (other == other_.end()) throw Error("a trial form of the equation is not among the unknowns");
+      Node copy = *leaf;
+      copy.variable = other->second;
+      (is_trial ? copy.trial : copy.test).variable = copy.variable.get();
+      return finished(std::move(copy));
+    });
+  }
+
+  std::map<const Variable*, std::shared_ptr<const Variable>> other_;
 };
 
+namespace {
+
 /// (K + i w M)(x + i y) = b + i c is the real system [K -w M; w M K] [x; y] = [b; c].
-Pencil::Inverse inverse_of(const std::vector<Unknown>& unknowns, const Integral& real_part,
-                           const Integral& mass, double frequency, SolverOptions options) {
+Pencil::Inverse inverse_of(const Groups& groups, const Integral& real_part, const Integral& mass,
+                           double frequency, SolverOptions options) {
   const char* const name = "the shifted eigenproblem";
   const bool is_real = frequency == 0;
   std::shared_ptr<Solver> solver;
   if (is_real) {
-    solver = std::make_shared<Solver>(unknowns, options, name);
+    solver = std::make_shared<Solver>(Solver::in_groups(groups, options, name));
     solver->set_matrix(real_part);
   } else {
     if (options.method == Method::automatic) options.method = Method::direct;
-    const ImaginaryParts parts(unknowns);
-    solver = std::make_shared<Solver>(parts.all, options, name);
-    solver->set_matrix(real_part + parts.in(real_part, true, true) +
-                       frequency * (parts.in(mass, false, true) - parts.in(mass, true, false)));
+    const Partners imaginary(joined(groups));
+    solver = std::make_shared<Solver>(joined({joined(groups), imaginary.unknowns}), options, name);
+    solver->set_matrix(real_part + imaginary.swapped(real_part, true, true) +
+                       frequency *
+                           (imaginary.swapped(mass, false, true) - imaginary.swapped(mass, true, false)));
   }
   return [solver, is_real](const ComplexVector& b) {
     const std::size_t size = b.size();
@@ -84,38 +108,97 @@ LinearEquation bilinear_form(const char* name, const std::vector<Unknown>& unkno
   return equation;
 }
 
-}  // namespace
-}  // namespace detail
-
-Pencil pencil_of(const std::vector<Unknown>& unknowns, const Integral& a, const Integral& mass,
+Pencil pencil_in(const Groups& groups, const Integral& a, const Integral& mass,
                  const SolverOptions& options) {
+  const std::vector<Unknown> unknowns = joined(groups);
   if (unknowns.empty()) throw InputError("an eigenproblem needs an unknown");
   check_solver_options(options);
-  detail::bilinear_form("the operator", unknowns, a);
-  const LinearEquation product = detail::bilinear_form("the mass", unknowns, mass);
+  bilinear_form("the operator", unknowns, a);
+  const LinearEquation product = bilinear_form("the mass", unknowns, mass);
   return {product.comm(), product.size(),
           [product](const std::vector<double>& x) { return product.apply(x); },
           [=](std::complex<double> shift) {
-            return detail::inverse_of(unknowns, shift.real() * mass - a, mass, shift.imag(), options);
+            return inverse_of(groups, shift.real() * mass - a, mass, shift.imag(), options);
           },
           unknowns};
 }
 
-detail::AnyCochain Mode::part_of(const detail::Variable& variable, bool imaginary) const {
-  std::size_t first = 0;
-  for (const Unknown& unknown : unknowns_) {
-    const detail::AnySpace& space = unknown.variable->space;
-    std::vector<double> values(space.discretization->numbering(space.k).owned);
-    if (unknown.variable.get() == &variable) {
-      for (double& entry : values)
-        entry = imaginary ? vector_.at(first++).imag() : vector_.at(first++).real();
-      detail::AnyCochain part(space.discretization, space.k);
-      detail::set_coefficients(part, values);
-      return part;
-    }
-    first += values.size();
+}  // namespace
+}  // namespace detail
+
+using namespace detail;
+
+Pencil pencil_of(const std::vector<Unknown>& unknowns, const Integral& a, const Integral& mass,
+                 const SolverOptions& options) {
+  return pencil_in({unknowns}, a, mass, options);
+}
+
+TimeDerivative::TimeDerivative(std::vector<std::vector<Unknown>> groups)
+    : groups_(std::move(groups)), rates_(std::make_shared<Partners>(joined(groups_))) {}
+
+Expression TimeDerivative::of(const Expression& a) const {
+  const auto rate = [&](const NodePointer& leaf) {
+    return leaf->kind == Node::Kind::trial
+               ? rates_->swapped({{{1, leaf}}, a.discretization}, true, false).terms
+               : std::vector<Term>();
+  };
+  return Derivation(rate, [](const NodePointer& leaf) { return leaf; })(a);
+}
+
+Pencil TimeDerivative::pencil_at(const Integral& equation, std::vector<TrialValue> state,
+                                 const SolverOptions& options) const {
+  std::set<const Variable*> rates;
+  for (const Unknown& rate : rates_->unknowns) {
+    const AnySpace& space = rate.variable->space;
+    state.emplace_back(rate.variable, AnyCochain(space.discretization, space.k));
+    rates.insert(rate.variable.get());
   }
-  throw Error("that trial form is not among the eigenproblem's unknowns");
+  Integral a;
+  Integral mass;
+  const Integral jacobian = linearized(equation, state);
+  for (Integrand part : jacobian.parts()) {
+    std::vector<Term>& terms = part.expression.terms;
+    const auto others = std::stable_partition(terms.begin(), terms.end(), [&](const Term& term) {
+      return rates.count(term.node->trial.variable) != 0;
+    });
+    Integrand without_rates = part;
+    without_rates.expression.terms.assign(others, terms.end());
+    terms.erase(others, terms.end());
+    a -= Integral(std::move(without_rates));
+    mass += Integral(std::move(part));
+  }
+  return pencil_in(groups_, a, rates_->swapped(mass, true, false), options);
+}
+
+Solution Mode::part(bool imaginary) const {
+  std::vector<double> entries(vector_.size());
+  for (std::size_t n = 0; n < entries.size(); ++n)
+    entries[n] = imaginary ? vector_[n].imag() : vector_[n].real();
+  return Solution(values_in(unknowns_, entries));
+}
+
+std::vector<double> coefficients(const std::vector<TrialValue>& values) {
+  std::vector<double> all;
+  for (const TrialValue& value : values) {
+    const std::vector<double> own = detail::coefficients(value.values);
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
+std::vector<TrialValue> values_in(const std::vector<Unknown>& unknowns, const std::vector<double>& vector) {
+  std::vector<TrialValue> values;
+  auto first = vector.begin();
+  for (const Unknown& unknown : unknowns) {
+    const AnySpace& space = unknown.variable->space;
+    const std::ptrdiff_t owned = space.discretization->numbering(space.k).owned;
+    const auto last =
+        &unknown == &unknowns.back() ? vector.end() : first + std::min(owned, vector.end() - first);
+    AnyCochain cochain(space.discretization, space.k);
+    detail::set_coefficients(cochain, {std::exchange(first, last), last});
+    values.emplace_back(unknown.variable, std::move(cochain));
+  }
+  return values;
 }
 
 }  // namespace cartan

@@ -172,6 +172,15 @@ void HallMhd::undo_step() {
   model_->watch = *std::exchange(model_->watch_before_attempt, std::nullopt);
 }
 
+void HallMhd::relax(double time, double dt) {
+  if (is_staggered()) throw InputError("only the midpoint scheme can relax to a steady state");
+  model_->problem.check_resistivity(time);
+  model_->scheme->advance_primal({time, dt, true, true});
+  model_->begin(model_->watch.steps + 1, time);
+}
+
+LinearModel HallMhd::linearized(double time, double dt) { return model_->scheme->linearized(time, dt); }
+
 HallMhdDiagnostics HallMhd::diagnostics() const {
   const Stopwatch stopwatch;
   const HallMhdDiagnostics result = diagnose(model_->problem, *model_->scheme, model_->potential_of_B());

@@ -18,6 +18,10 @@ double Scheme::attempt(const TimeStep& /*step*/) {
   throw InputError("only the midpoint scheme can estimate the error of a step");
 }
 
+LinearModel Scheme::linearized(double /*time*/, double /*dt*/) {
+  throw InputError("only the midpoint scheme has modes");
+}
+
 State Scheme::state() {
   return {{"u", fields_.u},
           {"B", fields_.B},

@@ -45,6 +45,8 @@ class Scheme {
   virtual double attempt(const TimeStep& step);
   /// Takes it back.
   virtual void undo() {}
+  /// See HallMhd::linearized.
+  virtual LinearModel linearized(double time, double dt);
 
   virtual State state();
   virtual State part_fields() { return {}; }

@@ -174,6 +174,22 @@ NewtonSolution TimeStepper::advance(double time, double dt) {
   return advance(dt);
 }
 
+NewtonSolution TimeStepper::relax(double dt) {
+  Outcome outcome = solve({now_.time, dt, now_.values[0]}, now_.values[0]);
+  now_.values[0] = std::move(outcome.values);
+  now_.steps = {0, 0};
+  before_.reset();
+  return std::move(outcome.last_stage);
+}
+
+LinearModel TimeStepper::linearized(const SolverOptions& options) {
+  const TimeDerivative derivative({each(variables_, &Variable::unknown_)});
+  Stage stage(now_.time, 1, now_.values[0]);
+  stage.derivative_ = &derivative;
+  return {derivative.pencil_at(equation_(stage), now_.values[0], options),
+          [this](const Mode& mode, bool imaginary) { now_.values[0] = mode.part(imaginary).values(); }};
+}
+
 StepError TimeStepper::error() {
   if (method_ == TimeMethod::midpoint)
     throw InputError(

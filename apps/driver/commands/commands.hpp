@@ -3,6 +3,7 @@
 #include <string>
 
 #include "case/case.hpp"
+#include "output/files.hpp"
 
 namespace cartan::driver {
 
@@ -19,6 +20,8 @@ struct Arguments {
   std::string vary;
   int levels = 3;
   std::array<int, 3> points{};
+  int count = 6;
+  std::vector<double> near;  ///< Empty, or the real and the imaginary part.
 };
 
 /// The case that the command line names and changes, once its warnings are printed.
@@ -26,8 +29,16 @@ struct CommandCase : Case {
   explicit CommandCase(const Arguments& arguments);
 };
 
+/// With the settings that the model needs for `steady` and `modes`.
+Arguments for_stability(Arguments arguments);
+/// Throws InputError if results in the directory would replace an input, or earlier ones without --overwrite.
+void claim(const OutputDirectory& directory, const Case& input, bool overwrite,
+           const char* other_choice = "");
+
 // Each is collective, and throws InputError for bad input and Error for any other failure.
 void run_command(const Arguments& arguments);
+void steady_command(const Arguments& arguments);
+void modes_command(const Arguments& arguments);
 void check_command(const Arguments& arguments);
 void mesh_command(const Arguments& arguments);
 void export_command(const Arguments& arguments);

@@ -30,6 +30,21 @@ class CommandLine {
     run.add_flag("--restart", arguments_.restart, "Goes on from the checkpoint in the directory")
         ->excludes(overwrite);
 
+    add_output_options(
+        add_solving("steady", "Finds the steady state that the initial fields lead to", steady_command));
+
+    CLI::App& modes =
+        add_solving("modes", "Finds the modes of the initial fields that grow fastest", modes_command);
+    modes.add_option("--count", arguments_.count, "How many")
+        ->capture_default_str()
+        ->check(CLI::Range(1, 1000));
+    modes
+        .add_option("--near", arguments_.near,
+                    "Finds those nearest to this growth rate and frequency instead")
+        ->expected(2)
+        ->type_name("RE IM");
+    add_output_options(modes);
+
     add_solving("check", "Validates a case and says what it needs", check_command);
 
     CLI::App& mesh = add("mesh", "Describes a mesh, or saves it as Exodus", mesh_command);
@@ -118,9 +133,16 @@ CommandCase::CommandCase(const Arguments& arguments)
   warn(keys.warnings());
 }
 
+Arguments for_stability(Arguments arguments) {
+  for (const std::string& line : arguments.app.make_model()->settings_for_stability())
+    arguments.settings.push_back(line);
+  return arguments;
+}
+
 int main(const App& app, int argc, char** argv) {
   // Before MPI starts, which takes long enough on a large job for a signal to arrive.
-  if (argc > 1 && std::string_view(argv[1]) == "run") catch_signals();
+  if (argc > 1 && (std::string_view(argv[1]) == "run" || std::string_view(argv[1]) == "steady"))
+    catch_signals();
   return run_program(argc, argv, [&] {
     survive_file_size_limit();
     CommandLine(app).dispatch(argc, argv);

@@ -81,6 +81,23 @@ class Run {
     }
   }
 
+  void to_steady_state() {
+    simulation_.initialize();
+    const double setup_seconds = clock_.seconds();
+    try {
+      simulation_.settle([&](const Row& row) { return observe(row); });
+      if (!simulation_.finished()) throw Error("stopped before the fields were steady");
+    } catch (const InputError&) {
+      throw;
+    } catch (const Error& error) {
+      if (row_.empty()) throw;
+      results_.give_up(row_);
+      throw Error(fmt::format("{}. The last fields are in {}, and initial.from can go on from them",
+                              error.what(), directory_.path().string()));
+    }
+    finish(setup_seconds);
+  }
+
   void from_checkpoint() {
     row_ = simulation_.resume(directory_ / file_name::checkpoint);
     const double step_before = value_in(row_, "time") - simulation_.time_step();
@@ -107,6 +124,10 @@ class Run {
       throw Error(fmt::format("stopped by {}, with a checkpoint at {}; go on with --restart",
                               is_out_of_time_ ? "time.wall_limit" : "a signal", position()));
     }
+    finish(setup_seconds);
+  }
+
+  void finish(double setup_seconds) {
     results_.finish(row_, {{"total", clock_.seconds()},
                            {"setup", setup_seconds},
                            {"steps", step_seconds_},
@@ -152,6 +173,14 @@ class Run {
 
 }  // namespace
 
+void claim(const OutputDirectory& directory, const Case& input, bool overwrite, const char* other_choice) {
+  protect_inputs(input, directory);
+  if (overwrite) return;
+  directory.require_none_of(
+      result_files(),
+      fmt::format("use {}--overwrite to replace them, or another directory with --output", other_choice));
+}
+
 void check_command(const Arguments& arguments) {
   CommandCase input(arguments);
   find_start(input);
@@ -177,12 +206,19 @@ void run_command(const Arguments& arguments) {
   if (arguments.restart) {
     require_nothing_to_lose(input, directory);
     note(fmt::format("There is no checkpoint in {}; starting from step 0.", directory.path().string()));
-  } else if (!arguments.overwrite) {
-    directory.require_none_of(
-        result_files(),
-        "use --restart to go on, --overwrite to replace them, or another directory with --output");
+  } else {
+    claim(directory, input, arguments.overwrite, "--restart to go on, ");
   }
   Run(input, directory).from_start();
+}
+
+void steady_command(const Arguments& arguments) {
+  CommandCase input(for_stability(arguments));
+  input.solver.tolerance = std::min(input.solver.tolerance, 1e-10);
+  const OutputDirectory directory(input.output.directory);
+  claim(directory, input, arguments.overwrite);
+  find_start(input);
+  Run(input, directory).to_steady_state();
 }
 
 }  // namespace cartan::driver

@@ -54,14 +54,15 @@ constexpr const char* summary = "summary.json";
 constexpr const char* checkpoint = "checkpoint.nc";
 constexpr const char* fields = "fields.e";
 constexpr const char* probes = "probes.csv";
+constexpr const char* modes = "modes.csv";
 constexpr const char* history = "history.csv";
 constexpr const char* resolved_case = "case.toml";
 }  // namespace file_name
 
 /// The files of a run, in an order of removal that leaves a sound directory wherever a kill cuts it short.
 inline std::vector<std::string> result_files() {
-  return {file_name::summary, file_name::checkpoint,    file_name::fields,
-          file_name::probes,  file_name::resolved_case, file_name::history};
+  return {file_name::summary, file_name::checkpoint,    file_name::fields, file_name::probes,
+          file_name::modes,   file_name::resolved_case, file_name::history};
 }
 
 /// The sole right to write in an output directory. The system takes it back if the process is killed.

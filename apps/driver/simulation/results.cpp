@@ -25,7 +25,8 @@ Results::Results(const OutputDirectory& directory, Simulation& simulation)
 void Results::begin(const Row& row) {
   // The other two are replaced in place: case.toml may be the input, and history.csv shows whose it is.
   on_root([&] {
-    directory_.remove({file_name::summary, file_name::checkpoint, file_name::fields, file_name::probes});
+    directory_.remove(
+        {file_name::summary, file_name::checkpoint, file_name::fields, file_name::probes, file_name::modes});
   });
   write_tables(row);
   write_case();
@@ -61,6 +62,11 @@ void Results::save(const Row& row) {
   probes_.sync();
   simulation_.save(directory_ / file_name::checkpoint, row);
   saved_step_ = step_in(row);
+}
+
+void Results::give_up(const Row& row) {
+  if (input_.output.saves_fields()) write_fields(row);
+  save(row);
 }
 
 void Results::finish(const Row& row, const Row& timers) {

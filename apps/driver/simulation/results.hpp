@@ -26,6 +26,8 @@ class Results {
 
   /// Writes a checkpoint of the step just recorded, unless there is one.
   void save(const Row& row);
+  /// Saves the fields and a checkpoint of the step just recorded, and no summary.
+  void give_up(const Row& row);
   /// Saves the last step and writes the summary.
   void finish(const Row& row, const Row& timers);
 

@@ -188,10 +188,11 @@ void Simulation::attempt(double time, const std::function<void()>& work) const {
 }
 
 Moment Simulation::now() const {
+  if (pseudo_step_ > 0) return {loop_->step(), loop_->time(), pseudo_step_, loop_->time(), finished()};
   if (const auto* leapfrog = dynamic_cast<const Leapfrog*>(loop_.get()))
-    return {loop_->step(), loop_->time(), loop_->time_step(), leapfrog->dual_time()};
+    return {loop_->step(), loop_->time(), loop_->time_step(), leapfrog->dual_time(), finished()};
   return {loop_->step(), loop_->time(), dynamic_cast<const StepController&>(*loop_).last_part(),
-          loop_->time()};
+          loop_->time(), finished()};
 }
 
 Row Simulation::next_row(const Stopwatch& step) {
@@ -201,7 +202,7 @@ Row Simulation::next_row(const Stopwatch& step) {
   Row row = {{"step", loop_->step()}, {"time", time}};
   for (const Column& column : input_.columns) {
     const double value = column.name == "seconds"     ? step.seconds()
-                         : column.name == "time_step" ? loop_->time_step()
+                         : column.name == "time_step" ? (pseudo_step_ > 0 ? pseudo_step_ : loop_->time_step())
                                                       : column.get().value_or(NAN);
     row.emplace_back(column.name, value);
     if (std::isfinite(value) || !column.must_be_finite) continue;
@@ -235,6 +236,7 @@ void Simulation::run(const Observer& observer) {
 }
 
 bool Simulation::finished() const {
+  if (pseudo_step_ > 0) return is_steady_;
   return input_.time.adaptive ? loop_->reached(input_.time.end) : loop_->step() >= last_step_;
 }
 

@@ -90,6 +90,14 @@ class Snapshot {
   State state;  ///< The same by their names.
 };
 
+/// The L2 norms of the fields that evolve, and of their changes since `before`.
+struct Changes {
+  Changes(const Case& input, const Snapshot& before);
+
+  std::vector<double> sizes;
+  std::vector<double> changes;
+};
+
 /// A case made ready to step.
 class Simulation {
  public:
@@ -115,7 +123,9 @@ class Simulation {
   /// Steps to the end, or until `observer` says stop. Throws Error, with what to try, if a solve fails or the
   /// fields are not finite.
   void run(const Observer& observer);
-  /// Whether the fields stand at the end, or beyond it.
+  /// In its place: relaxes the fields until they are steady. Throws Error if they do not become so.
+  void settle(const Observer& observer);
+  /// Whether the fields stand at the end or beyond it, or are steady.
   bool finished() const;
 
   /// The mesh, the unknowns, the time steps and the sides, for the user to read.
@@ -149,6 +159,8 @@ class Simulation {
   std::int64_t last_step_ = 0;  ///< Unless the steps adapt.
   std::vector<double> given_steps_;
   bool has_failed_ = false;
+  double pseudo_step_ = 0;  ///< The last of settle().
+  bool is_steady_ = false;
 };
 
 }  // namespace cartan::driver

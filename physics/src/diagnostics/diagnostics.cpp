@@ -129,7 +129,10 @@ HallMhdDiagnostics diagnose(const HallMhdProblem& problem, const Scheme& scheme,
     // Where large forces balance, the rounding of their work can exceed the whole energy.
     const double gross_work =
         unbalanced_velocity(problem, scheme) * std::sqrt(2 * std::max(old_energy, out.kinetic_energy));
-    const double scale = std::max({old_energy, out.total_energy, gross_work});
+    // So can that of the dissipation, in a step that is far longer than any time of the problem.
+    const TimeStep& step = scheme.last_step()->step;
+    const double scale =
+        std::max({old_energy, out.total_energy, gross_work, step.frozen ? step.dt * out.dissipation : 0});
     out.energy_residual = scale > 0 ? std::abs(defect) / scale : std::abs(defect);
   }
   scheme.complete(out);

@@ -57,8 +57,9 @@ void MaxwellUnknowns::add_terms(const TimeStep& step, const Cochain<2>& B_old, S
   const Form<1> e = ampere_test();
   const Form<1> J = ohm_test();
   const Form<2> change = -step.dt * d(E());
+  const Form<1> field = in_ohms_law(step, E());
 
-  equation.add(inner(j(), e) - inner(B_old + step.weight() * change, d(e)) - inner(E(), J), Work::none);
+  equation.add(inner(j(), e) - inner(B_old + step.weight() * change, d(e)) - inner(field, J), Work::none);
   equation.add(inner(problem_->resistive(j(), step.centre()), J), Work::dissipation);
   if (setup.hyper_resistivity > 0) {
     equation.add(setup.hyper_resistivity * inner(curl_of_j(), d(whole_ohm_test())), Work::dissipation);
@@ -66,7 +67,7 @@ void MaxwellUnknowns::add_terms(const TimeStep& step, const Cochain<2>& B_old, S
   equation.add(-inner(form<1>(setup.emf, step.centre()), J));
   for (const auto& [faces, B] : walls.tangential_B) equation.add(integral(wedge(e, mean_of(B, step)), faces));
   for (const auto& [faces, conductance] : walls.wall_conductance)
-    equation.add(drag(form<0>(conductance, step.centre()), E(), e, faces), Work::dissipation);
+    equation.add(drag(form<0>(conductance, step.centre()), field, e, faces), Work::dissipation);
 
   // Ampere's law is tested with coupling E, and Ohm's with coupling j.
   equation.store(setup.coupling, change);
@@ -80,6 +81,15 @@ void MaxwellUnknowns::add_terms(const TimeStep& step, const Cochain<2>& B_old, S
 
 Cochain<1> MaxwellUnknowns::E_in(const Solution& solution) const {
   return E_in_vacuum_ ? solution[E_] + solution[*E_in_vacuum_] : solution[E_];
+}
+
+void MaxwellUnknowns::add_to_E(std::vector<TrialValue>& values, const Cochain<1>& change) const {
+  for (TrialValue& value : values) {
+    if (value.variable != E_.variable() && !(E_in_vacuum_ && value.variable == E_in_vacuum_->variable()))
+      continue;
+    value.values.combine(1, 1, change.any());
+    value.values.combine(1, -1, constrained_values(TrialValue(value.variable, change.any())).values);
+  }
 }
 
 Cochain<1> MaxwellUnknowns::j_in(const Solution& solution) const {

@@ -13,6 +13,12 @@ namespace cartan::detail {
 /// The size of a magnetic field next to a velocity of equal energy.
 double size_of_field(const HallMhdSetup& setup);
 
+/// Where the equation is linearized, the unknown E stands for the potential of the change of B, over -dt.
+/// This is the true electric field in either case.
+inline Form<1> in_ohms_law(const TimeStep& step, const Form<1>& E) {
+  return step.derivative != nullptr ? step.rate(step.dt * E) : E;
+}
+
 /// The electric field and the current at the centre of a step, as one group of a Solver. Each unknown has the
 /// test form with which it has a mass term: E that of Ohm's law, and j that of Ampere's.
 class MaxwellUnknowns {
@@ -34,6 +40,8 @@ class MaxwellUnknowns {
   void add_terms(const TimeStep& step, const Cochain<2>& B_old, StepEquation& equation) const;
 
   Cochain<1> E_in(const Solution& solution) const;
+  /// Adds to the electric field among the values of the unknowns.
+  void add_to_E(std::vector<TrialValue>& values, const Cochain<1>& change) const;
   /// With the value of the best conductor on each interface.
   Cochain<1> j_in(const Solution& solution) const;
   std::vector<TrialValue> guess(const Cochain<1>& electric_field, const Cochain<1>& current) const;

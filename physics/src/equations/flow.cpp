@@ -90,7 +90,7 @@ void add_stokes_terms(const HallMhdProblem& problem, const FlowStep& known, cons
   const TimeStep& step = known.step;
   const Form<2> v = unknown.u.test();
   const Form<2> change = known.next - known.u_old;
-  equation.add(inner(change / step.dt + setup.viscosity * d(unknown.w), v) - inner(unknown.P.form(), d(v)) +
+  equation.add(inner(step.rate(change) + setup.viscosity * d(unknown.w), v) - inner(unknown.P.form(), d(v)) +
                    inner(d(known.next), unknown.P.change.test()),
                Work::none);
   equation.add(-inner(form<2>(setup.force, step.centre()), v));

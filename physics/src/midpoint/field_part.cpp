@@ -13,7 +13,11 @@ FieldPart::FieldPart(const HallMhdProblem& problem, HallMhdFields& fields, const
       inertia_(std::pow(problem.setup.electron_inertia, 2)),
       H_(problem.complex.forms<1>()),
       j_change_(fields.j),
-      j_now_(fields.j) {}
+      j_now_(fields.j) {
+  if (problem.conductor.is_whole()) return;
+  const Space<0> in_vacuum = problem.complex.forms<0>().on(problem.conductor).complement();
+  vacuum_gauge_.emplace(in_vacuum.with_zero_trace(problem.walls.E_faces), problem.setup.solver.tolerance);
+}
 
 void FieldPart::initialize() {
   j_change_ = Cochain<1>(problem_.E_space);
@@ -85,7 +89,7 @@ void FieldPart::add_terms(const MidpointStep& step, const Cochain<2>& expected_u
   // Gradients of E in a vacuum meet no term. A slight conductivity in the solver's matrix keeps them small.
   if (const auto& E = maxwell_->E_in_vacuum()) {
     const double conductivity = 1e-3 * step.dt * std::pow(problem_.complex.mesh().volume(), -2.0 / 3);
-    equation.regularize(conductivity * inner(*E, E->test()));
+    equation.regularize(conductivity * inner(in_ohms_law(step, *E), E->test()));
   }
 }
 
@@ -107,21 +111,25 @@ void FieldPart::add_electron_inertia(const MidpointStep& step, StepEquation& equ
   const Vector& rotation = problem_.setup.rotation;
   const Form<1> spin = rotation == Vector{} ? step.vorticity : step.vorticity + 2 * form<1>(rotation);
   const Form<1> change = (step.j - restricted(j_now_, problem_.conductor)) / step.weight();
-  equation.add(inertia_ * inner(change / step.dt - star(wedge(step.j, spin)), step.J), Work::none);
+  equation.add(inertia_ * inner(step.rate(change) - star(wedge(step.j, spin)), step.J), Work::none);
   equation.store(problem_.setup.coupling * inertia_, change);
 }
 
 std::vector<TrialValue> FieldPart::guess() const {
-  std::vector<TrialValue> values = maxwell_->guess(fields_.E, fields_.j);
+  std::vector<TrialValue> values = maxwell_->guess(fields_.E, fields_.j + j_change_);
   values.emplace_back(H_, fields_.H);
   return values;
+}
+
+void FieldPart::set_E(const Cochain<1>& E) {
+  fields_.E = vacuum_gauge_ ? E - vacuum_gauge_->closed_part(E) : E;
 }
 
 void FieldPart::finish(const TimeStep& step, const Solution& solution) {
   const Cochain<1> earlier_j = std::exchange(fields_.j, maxwell_->j_in(solution));
   j_change_ = (step.damped ? 0.0 : 1.0) * (fields_.j - earlier_j);
   if (inertia_ > 0) j_now_ = step.next(j_now_, fields_.j);
-  fields_.E = maxwell_->E_in(solution);
+  set_E(maxwell_->E_in(solution));
   fields_.B -= step.dt * d(fields_.E);
   fields_.H = fields_.H_now = step.next(fields_.H, solution[H_]);
 }

@@ -4,6 +4,7 @@
 
 #include "equations/field.hpp"
 #include "filter.hpp"
+#include "gauge.hpp"
 
 namespace cartan::detail {
 
@@ -29,6 +30,10 @@ class FieldPart {
                  StepEquation& equation) const;
   std::vector<TrialValue> guess() const;
   void finish(const TimeStep& step, const Solution& solution);
+  /// No equation fixes its gradients in a vacuum. This takes them so that there is no charge there.
+  void set_E(const Cochain<1>& E);
+  /// Those of the last begin().
+  const MaxwellUnknowns& maxwell() const { return maxwell_.value(); }
 
  private:
   /// B + d_e^2 curl j, which the electrons carry, and of which H is the projection.
@@ -43,6 +48,7 @@ class FieldPart {
   double inertia_;  ///< The square of the electron inertial length.
   CurrentLayers layers_{true};
   std::optional<MaxwellUnknowns> maxwell_;
+  std::optional<Gauge> vacuum_gauge_;
   Trial<1> H_;           ///< At the centre.
   Cochain<1> j_change_;  ///< From the centre of the step before the last to that of the last.
   Cochain<1> j_now_;     ///< With electron inertia: the current at the end of the last step.

@@ -109,7 +109,7 @@ class GivenFlow final : public FlowPart {
   Cochain<2> begin(MidpointStep& step, const Cochain<2>& /*extrapolated*/) override {
     const VectorField& given = problem_.setup.initial_u;
     const Form<2> change = form<2>(given, step.end()) - form<2>(given, step.time);
-    is_steady_ = value(problem_.complex, inner(change, change)) == 0;
+    is_steady_ = step.frozen || value(problem_.complex, inner(change, change)) == 0;
     next_ = is_steady_ ? fields_.u : reduced_u(problem_, step.end());
     if (!is_steady_) require_rest_outside_fluid(problem_, next_, step.end());
     Cochain<2> centre = step.mean(fields_.u, next_);

@@ -6,6 +6,7 @@
 #include "flow_part.hpp"
 #include "forces.hpp"
 #include "history.hpp"
+#include "modes.hpp"
 #include "scheme.hpp"
 #include "start/start.hpp"
 #include "temperature.hpp"
@@ -15,6 +16,8 @@ namespace {
 
 /// The solver leaves errors of up to so many times its tolerance in a field.
 constexpr double noise_over_tolerance = 30;
+constexpr double negligible_share = 1e-4;
+constexpr double tolerance_of_modes = 1e-10;
 
 /// Puts the parts together, and takes all their terms at the centre of the step.
 class MidpointScheme final : public Scheme {
@@ -75,6 +78,26 @@ class MidpointScheme final : public Scheme {
     history_.restore(before_->numbers, true);
     last_step_.reset();
     last_dt_ = 0;
+  }
+
+  LinearModel linearized(double time, double dt) override {
+    // This finds the current on the walls, and changes little else.
+    advance_primal({time, negligible_share * dt, true, true});
+    const TimeDerivative derivative(groups());
+    MidpointStep step{{time, dt, true, true, &derivative}, {}, {}, {}, {}, {}, {}, {}};
+    const StepEquation equation = equation_of(step, begin(step));
+    SolverOptions options = problem_.setup.solver;
+    options.tolerance = tolerance_of_modes;
+    const Pencil pencil =
+        derivative.pencil_at(equation.whole() + negligible_share * equation.regularization(),
+                             last_step_.value().solution, options);
+    const auto modes = std::make_shared<ModesOfPotential>(problem_, field_.maxwell(), dt, options.tolerance);
+    return {modes->without_gauge(pencil), [this, modes, time, dt](const Mode& mode, bool imaginary) {
+              resume();
+              for (const NamedCochain& cochain : state()) cochain.cochain->combine(0, 0, *cochain.cochain);
+              finish({time, dt, true, true}, mode.part(imaginary));
+              field_.set_E(modes->electric_field(mode, imaginary));
+            }};
   }
 
   State state() override {
@@ -160,14 +183,39 @@ class MidpointScheme final : public Scheme {
     return history_.difference(step.damped ? 2 : 4.0 / 3, finer);
   }
 
-  void make_solver() {
-    std::vector<std::vector<Unknown>> groups = {flow_->unknowns(), field_.unknowns()};
+  std::vector<std::vector<Unknown>> groups() const {
+    std::vector<std::vector<Unknown>> all = {flow_->unknowns(), field_.unknowns()};
     for (const auto& part : parts_) {
-      std::vector<Unknown>& group = groups.emplace_back();
+      std::vector<Unknown>& group = all.emplace_back();
       for (const AnyEvolvingField& field : part->fields())
         std::visit([&](auto* own) { group.emplace_back(own->centre); }, field);
     }
-    solver_ = Solver::in_groups(groups, problem_.setup.solver, "the step");
+    return all;
+  }
+
+  void make_solver() {
+    SolverOptions options = problem_.setup.solver;
+    // A prediction would amplify the gradients of E in a vacuum, which no residual sees.
+    options.predict = options.predict && problem_.conductor.is_whole();
+    solver_ = Solver::in_groups(groups(), options, "the step");
+  }
+
+  /// Sets the forms of a step, and returns the velocity that it expects.
+  Cochain<2> begin(MidpointStep& step) {
+    Cochain<2> expected_u = flow_->begin(step, history_.expected(fields_.u, step));
+    step.filter_flux = [this, expected_u](const Form<1>& gradient, const Form<0>& diffusivity) {
+      auto rates = filter_({{expected_u}}, diffusivity);
+      return rates ? modal_filter(gradient, std::move(*rates)) : Form<1>();
+    };
+    if (field_.begin(step) || !solver_) make_solver();
+    return expected_u;
+  }
+
+  /// Updates the fields. Returns the power that the equation does not account for.
+  Integral finish(const TimeStep& step, const Solution& solution) {
+    field_.finish(step, solution);
+    for_each_field([&](auto& field) { field.value = step.next(field.value, solution[field.centre]); });
+    return flow_->finish(step, solution);
   }
 
   StepEquation equation_of(const MidpointStep& step, const Cochain<2>& expected_u) {
@@ -195,13 +243,8 @@ class MidpointScheme final : public Scheme {
   template <class Inspect>
   void take(const TimeStep& time_step, const Inspect& inspect) {
     MidpointStep step{time_step, {}, {}, {}, {}, {}, {}, {}};
-    const Cochain<2> expected_u = flow_->begin(step, history_.expected(fields_.u, step));
-    step.filter_flux = [&](const Form<1>& gradient, const Form<0>& diffusivity) {
-      auto rates = filter_({{expected_u}}, diffusivity);
-      return rates ? modal_filter(gradient, std::move(*rates)) : Form<1>();
-    };
-    if (field_.begin(step) || !solver_) make_solver();
-    if (std::abs(step.dt - std::exchange(last_dt_, step.dt)) > 1e-9 * std::abs(step.dt))
+    const Cochain<2> expected_u = begin(step);
+    if (std::abs(step.dt - std::exchange(last_dt_, step.dt)) > 1e-9 * std::abs(step.dt) || step.frozen)
       solver_->forget_solutions();
 
     StepEquation equation;
@@ -212,9 +255,8 @@ class MidpointScheme final : public Scheme {
 
     const History::Values old = history_.values();
     last_step_ = {time_step, std::move(equation), solution.values(), energy()};
-    last_step_->other_power = flow_->finish(step, solution);
-    field_.finish(step, solution);
-    for_each_field([&](auto& field) { field.value = step.next(field.value, solution[field.centre]); });
+    last_step_->other_power = finish(step, solution);
+    if (temperature_) temperature_->close_balance(*last_step_);
     inspect(old);
     history_.record(step, old);
   }

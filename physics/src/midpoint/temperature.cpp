@@ -54,6 +54,14 @@ void TemperaturePart::add_terms(const MidpointStep& step, StepEquation& equation
   old_ = T_.value;
 }
 
+void TemperaturePart::close_balance(const TakenStep& last) {
+  const Cochain<0> free = ones_ - constrained_values(space_, ones_);
+  const Integral residual =
+      evaluated_at(tested_with(last.equation.whole(), {{T_.centre, free}}), last.solution);
+  const std::vector<double> numbers = values({residual, inner(free, ones_)});
+  if (numbers[1] > 0) T_.value -= last.step.dt * numbers[0] / numbers[1] * free;
+}
+
 void TemperaturePart::diagnose(const std::optional<TakenStep>& last, HallMhdDiagnostics& diagnostics) const {
   std::vector<Integral> integrals = {inner(T_.value, ones_)};
   if (last) {

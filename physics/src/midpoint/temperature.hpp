@@ -19,8 +19,8 @@ class TemperaturePart final : public HallMhdPart {
   void start_from(const Cochain<0>& T, double time);
   void add_terms(const MidpointStep& step, StepEquation& equation) override;
 
-  /// The test forms that turn the equation into the balance of heat.
-  std::vector<TestValue> heat_law() const { return {{T_.centre, ones_}}; }
+  /// Puts back, evenly, the heat that the residual of the solve has taken.
+  void close_balance(const TakenStep& last);
   void diagnose(const std::optional<TakenStep>& last, HallMhdDiagnostics& diagnostics) const;
 
  private:

@@ -29,6 +29,11 @@ void set_coefficients(Cochain<k>& cochain, const std::vector<double>& values) {
   detail::set_coefficients(cochain.any(), values);
 }
 
+/// The coefficients() of some unknowns, one after the other.
+std::vector<double> coefficients(const std::vector<TrialValue>& values);
+/// The inverse of that. Throws Error if the number is wrong. Collective.
+std::vector<TrialValue> values_in(const std::vector<Unknown>& unknowns, const std::vector<double>& vector);
+
 /// A rank's rows of a distributed matrix, in compressed form. The ranks' rows follow each other.
 struct MatrixRows {
   std::int64_t first = 0;            ///< The global number of row 0.

@@ -64,6 +64,7 @@ struct RandomForce {
 };
 
 class HallMhdPart;  // See part.hpp.
+struct LinearModel;
 
 struct HallMhdSetup {
   double viscosity = 0;    ///< 1 / Rf
@@ -194,6 +195,13 @@ class HallMhd {
   double attempt_step(double time, double dt);
   /// Takes back the last attempt_step().
   void undo_step();
+
+  /// A backward Euler step of the midpoint scheme towards a steady state, with the sources and the walls as
+  /// they are at `time`. Throws Error, and changes nothing, if the solve fails.
+  void relax(double time, double dt);
+  /// The midpoint scheme, linearized about the present fields. `dt` is a step that would suit a run. This
+  /// object must outlive the result; see <cartan/operators/solve/modes.hpp>.
+  LinearModel linearized(double time, double dt);
 
   const HallMhdFields& fields() const;
   /// The velocity of the symmetric scheme as a 1-form, at t^k. Empty with the paper's scheme.

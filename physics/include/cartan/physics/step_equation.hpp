@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <cartan/operators/operators.hpp>
+#include <cartan/operators/solve/modes.hpp>
 
 namespace cartan {
 
@@ -12,11 +13,13 @@ struct TimeStep {
   double time;  ///< At its start.
   double dt;
   bool damped;
+  bool frozen = false;  ///< Whether the sources and the walls stay as they are at `time`.
+  const TimeDerivative* derivative = nullptr;  ///< It is set if the equation is to be linearized.
 
   double weight() const { return damped ? 1 : 0.5; }  ///< Of the new level.
   /// The time at which the equation stands.
-  double centre() const { return time + weight() * dt; }
-  double end() const { return time + dt; }
+  double centre() const { return frozen ? time : time + weight() * dt; }
+  double end() const { return frozen ? time : time + dt; }
 
   /// The value at the centre.
   template <class Value>
@@ -31,7 +34,12 @@ struct TimeStep {
   /// The time derivative, from an unknown at the centre and its old value.
   template <int k>
   Form<k> rate(const Trial<k>& centred, const Cochain<k>& old) const {
-    return (centred - old) / (weight() * dt);
+    return rate<k>((centred - old) / weight());
+  }
+  /// The same from the change of a form in the step. State every time derivative in one of these ways.
+  template <int k>
+  Form<k> rate(const Form<k>& change) const {
+    return derivative != nullptr ? (*derivative)(change) : change / dt;
   }
 };
 
@@ -64,6 +72,7 @@ class StepEquation {
   }
 
   Integral whole() const;
+  const Integral& regularization() const { return regularization_; }
   const Integral& terms(Work work) const { return terms_.at(static_cast<std::size_t>(work)); }
   /// For Solver::solve_nonlinear.
   NonlinearEquation from(std::vector<TrialValue> guess) const {

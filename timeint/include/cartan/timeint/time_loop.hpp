@@ -83,6 +83,12 @@ class TimeLoop {
   /// Makes the run return once every observer has seen the current step. Another run goes on from there.
   void stop() { stopped_ = true; }
 
+  /// Counts a step in which the time stands still, such as one towards a steady state.
+  void count_idle_step() {
+    ++step_;
+    ++origin_step_;
+  }
+
   /// The number of whole steps since the start.
   std::int64_t step() const { return step_; }
   /// A product and not a sum, so that it does not drift and a resumed run agrees.

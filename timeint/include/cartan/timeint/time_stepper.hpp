@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <cartan/forms/state.hpp>
+#include <cartan/operators/solve/modes.hpp>
 #include <cartan/operators/solve/newton.hpp>
 #include <cartan/runtime/error.hpp>
 #include <cartan/timeint/step_controller.hpp>
@@ -44,6 +45,7 @@ class TimeStepper {
     Form<k> rate(const Trial<k>& unknown) {
       const std::size_t i = index_in(base_, unknown.variable());
       has_rate_[i] = true;
+      if (derivative_ != nullptr) return (*derivative_)(unknown);
       return (1 / length_) * (unknown - Cochain<k>(base_[i].values));
     }
 
@@ -77,7 +79,8 @@ class TimeStepper {
 
     double time_;
     double length_;
-    std::optional<double> end_;  ///< Of a midpoint step.
+    std::optional<double> end_;                   ///< Of a midpoint step.
+    const TimeDerivative* derivative_ = nullptr;  ///< If the equation is to be linearized.
     std::vector<TrialValue> base_;
     std::vector<TrialValue> lagged_;
     std::vector<bool> has_rate_ = std::vector<bool>(base_.size());
@@ -137,6 +140,12 @@ class TimeStepper {
   NewtonSolution advance(double dt);
   /// The same from this time.
   NewtonSolution advance(double time, double dt);
+
+  /// A backward Euler step towards a steady state, in which the time stands still. It fails as advance()
+  /// does.
+  NewtonSolution relax(double dt);
+  /// About the present values, which should be steady. This object must stay in place.
+  LinearModel linearized(const SolverOptions& options = {Method::automatic, 1e-10});
 
   /// That of the last step, in the L2 norm of all the unknowns that have rates. It is relative to their norm,
   /// but at least to a thousandth of the largest so far, so that a run can start from rest. Throws InputError

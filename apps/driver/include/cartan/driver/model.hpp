@@ -15,6 +15,11 @@
 #include <cartan/forms/reduce.hpp>
 #include <cartan/timeint/step_controller.hpp>
 
+namespace cartan {
+class TimeStepper;
+struct LinearModel;
+}  // namespace cartan
+
 namespace cartan::driver {
 
 using SomeCochain = std::variant<Cochain<0>, Cochain<1>, Cochain<2>, Cochain<3>>;
@@ -75,6 +80,7 @@ struct Moment {
   double time = 0;
   double dt = 0;         ///< The last length that the model was given; at the start, the first.
   double dual_time = 0;  ///< That of a staggered model's dual variables.
+  bool is_last = false;
 };
 
 /// What a run begins from.
@@ -129,6 +135,16 @@ class Model {
   virtual void advance_dual(double /*time*/, double /*dt*/) {}
   /// What time.adaptive keeps under 1.
   virtual double courant_number(double /*dt*/) const { return 0; }
+
+  // For the commands `steady` and `modes`. A model that has a TimeStepper needs only the first.
+
+  virtual TimeStepper* stepper() { return nullptr; }
+  /// A backward Euler step in which the time stands still. If it throws Error it must have changed nothing.
+  virtual void relax(double time, double dt);
+  /// About the present fields.
+  virtual LinearModel linearized(const Settings& settings);
+  /// Lines of TOML that these two commands add to a case, as --set does.
+  virtual Words settings_for_stability() const { return {}; }
 
   // The rest is optional too.
 

@@ -37,6 +37,10 @@ class Model : public driver::Model {
   void advance_dual(double time, double dt) override { mhd_->advance_dual(time, dt); }
   double courant_number(double dt) const override { return mhd_->courant_number(dt); }
 
+  void relax(double time, double dt) override { mhd_->relax(time, dt); }
+  LinearModel linearized(const driver::Settings& settings) override;
+  driver::Words settings_for_stability() const override { return {"discretization.scheme = 'midpoint'"}; }
+
   void diagnose(const driver::Moment& now) override;
   void advise(const driver::Moment& now) override;
   std::string likely_cause() const override;

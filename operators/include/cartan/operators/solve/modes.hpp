@@ -39,6 +39,33 @@ struct Pencil {
 Pencil pencil_of(const std::vector<Unknown>& unknowns, const Integral& a, const Integral& mass,
                  const SolverOptions& options = {Method::automatic, 1e-10});
 
+namespace detail {
+class Partners;
+}
+
+/// Stands for d/dt in an equation F(u, du/dt) = 0 that is to be linearized.
+class TimeDerivative {
+ public:
+  /// The groups are as for Solver::in_groups.
+  explicit TimeDerivative(std::vector<std::vector<Unknown>> groups);
+
+  /// The derivative of a form that is linear in the unknowns, plus any known part.
+  template <class A, class = detail::IfForms<A>>
+  Form<detail::degree_of<A>> operator()(const A& a) const {
+    return Form<detail::degree_of<A>>(of(detail::expression_of(a)));
+  }
+
+  /// The pencil of small disturbances of a state at rest: M = dF/d(du/dt) and A = -dF/du. Collective.
+  Pencil pencil_at(const Integral& equation, std::vector<TrialValue> state,
+                   const SolverOptions& options = {Method::automatic, 1e-10}) const;
+
+ private:
+  detail::Expression of(const detail::Expression& a) const;
+
+  std::vector<std::vector<Unknown>> groups_;
+  std::shared_ptr<const detail::Partners> rates_;
+};
+
 /// An eigenvalue and its vector x. The size of x^H M x is 1, and the phase of x makes its real part as large
 /// as it can be.
 class Mode {
@@ -55,23 +82,29 @@ class Mode {
   /// How far M x is from an eigenvector of M (shift M - A)^-1, relative to that matrix's eigenvalue.
   double residual() const { return residual_; }
 
-  /// An unknown's part of the vector. Collective.
+  /// The real or the imaginary part of the vector, by unknown. Collective.
+  Solution part(bool imaginary) const;
   template <int k>
   Cochain<k> real(const Trial<k>& unknown) const {
-    return Cochain<k>(part_of(*unknown.variable(), false));
+    return part(false)[unknown];
   }
   template <int k>
   Cochain<k> imag(const Trial<k>& unknown) const {
-    return Cochain<k>(part_of(*unknown.variable(), true));
+    return part(true)[unknown];
   }
 
  private:
-  detail::AnyCochain part_of(const detail::Variable& variable, bool imaginary) const;
-
   std::complex<double> value_;
   ComplexVector vector_;
   double residual_;
   std::vector<Unknown> unknowns_;
+};
+
+/// A model, linearized about its present fields.
+struct LinearModel {
+  Pencil pencil;
+  /// Puts the real or the imaginary part of a mode in the place of the model's fields. Collective.
+  std::function<void(const Mode& mode, bool imaginary)> show;
 };
 
 struct ModeOptions {

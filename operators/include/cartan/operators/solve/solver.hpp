@@ -81,6 +81,9 @@ struct SolveRecord {
 
 class Solution {
  public:
+  /// Values that came from elsewhere.
+  explicit Solution(std::vector<TrialValue> values) : values_(std::move(values)) {}
+
   template <int k>
   Cochain<k> operator[](const Trial<k>& unknown) const {
     return Cochain<k>(find(*unknown.variable()));
