@@ -57,11 +57,18 @@ double cell_matrix_entries(const LinearSystem& system, Range rows, Range columns
   double per_cell = 0;
   for (int row = rows.first; row < rows.last; ++row) {
     for (int column = columns.first; column < columns.last; ++column) {
-      if (system.couples(row, column))
-        per_cell += 1.0 * layout.numbering(row).per_cell * layout.numbering(column).per_cell;
+      // The faces add a matrix for the cell itself, and one for each neighbour.
+      const auto joins = [&](const DomainCouplings& part) {
+        return std::any_of(part.across.begin(), part.across.end(),
+                           [&](const Coupling& c) { return c.row == row && c.column == column; });
+      };
+      const bool on_faces = std::any_of(system.domains().begin(), system.domains().end(), joins);
+      const int matrices = on_faces ? 2 + 2 * layout.discretization().degrees().dimension()
+                           : system.couples(row, column) ? 1
+                                                         : 0;
+      per_cell += 1.0 * matrices * layout.numbering(row).per_cell * layout.numbering(column).per_cell;
     }
   }
-  if (system.joins_cells()) per_cell *= 13;  // Each face has a matrix for each of its sides.
   return per_cell * cell_domain(layout.discretization()).used_lanes();
 }
 

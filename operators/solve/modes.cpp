@@ -54,15 +54,15 @@ class Search {
         options_(options),
         bits_(rank_of(pencil.comm)) {
     find_weights();
-    set_shift(shift);
+    set_shift(has_fixed_shift() ? options.real_shift : shift);
   }
 
   std::vector<Mode> run(int count) {
-    bool converged = extend(count, rightmost_);
+    bool converged = extend(count, rightmost_ && !has_fixed_shift());
     std::vector<Ritz> pairs = ritz_pairs();
     for (bool complete = count == 1; converged && !complete;) {
       const std::size_t known = basis_.size();
-      converged = extend((count + 1) / 2, rightmost_);
+      converged = extend((count + 1) / 2, rightmost_ && !has_fixed_shift());
       const std::vector<Ritz> before = std::exchange(pairs, ritz_pairs());
       complete = basis_.size() == known || !improves(pairs, before, count);
     }
@@ -126,6 +126,7 @@ class Search {
 
   double merit(Complex value) const { return merit_of(value, first_shift_, rightmost_); }
 
+  bool has_fixed_shift() const { return options_.real_shift > 0; }
   bool is_real() const { return shift_.imag() == 0; }
 
   /// Applies a real map to a complex vector.
@@ -210,7 +211,10 @@ class Search {
       return shift_ - unit / Complex(scaled_inverse.real(), std::abs(scaled_inverse.imag()));
     };
     request.merit = [&](Complex estimate) {
-      return estimate == 0.0 ? -HUGE_VAL : merit_of(value_of(estimate), shift_, rightmost_);
+      if (estimate == 0.0) return -HUGE_VAL;
+      const Complex value = value_of(estimate);
+      return has_fixed_shift() ? std::max(merit(value), merit(std::conj(value)))
+                               : merit_of(value, shift_, rightmost_);
     };
     request.start.resize(parts * pencil_.size);
     to_real(scaled(unit, rest), request.start.data());

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include <cartan/forms/detail/slips.hpp>
+#include <cartan/forms/reduce.hpp>
 #include <cartan/runtime/parallel.hpp>
 #include <cartan/runtime/stopwatch.hpp>
 #include <cartan/runtime/text.hpp>
@@ -170,7 +171,16 @@ class Newton::Driver {
 
   Point point_at(const Integral& equation, const Cochains& state) {
     const Integral residual = evaluated_at(equation, state);
-    return {state, residual, norms_of(residual)};
+    Norms norms = norms_of(residual);
+    for (int i = 0; i < layout_.count(); ++i) {
+      if (!layout_.variable(i)->is_number) continue;
+      // It has one row, which is the sum of those of a 0-form.
+      const Cochain<0> one(reduce(Space<0>(layout_.space(i)), 1.0));
+      const std::vector<double> sums =
+          values({tested_with(residual, {{layout_.variable(i), one.any()}}), inner(one, one)});
+      norms[i] = std::abs(sums[0]) / std::sqrt(sums[1]);
+    }
+    return {state, residual, norms};
   }
 
   /// L2 norms, with the diagonal for the mass matrix: of cochains for power 1, and of rows for power -1.

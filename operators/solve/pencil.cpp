@@ -10,6 +10,7 @@
 #include <cartan/runtime/text.hpp>
 
 #include "language/derivation.hpp"
+#include "language/terms_where.hpp"
 
 namespace cartan {
 namespace detail {
@@ -73,22 +74,25 @@ class Partners {
 namespace {
 
 /// (K + i w M)(x + i y) = b + i c is the real system [K -w M; w M K] [x; y] = [b; c].
-Pencil::Inverse inverse_of(const Groups& groups, const Integral& real_part, const Integral& mass,
-                           double frequency, SolverOptions options) {
+Pencil::Inverse inverse_of(const Groups& groups, const Integral& real_part,
+                           const std::optional<Integral>& near, const Integral& mass, double frequency,
+                           SolverOptions options) {
   const char* const name = "the shifted eigenproblem";
   const bool is_real = frequency == 0;
   std::shared_ptr<Solver> solver;
+  std::function<Integral(const Integral&)> whole = [](const Integral& part) { return part; };
   if (is_real) {
     solver = std::make_shared<Solver>(Solver::in_groups(groups, options, name));
-    solver->set_matrix(real_part);
   } else {
     if (options.method == Method::automatic) options.method = Method::direct;
     const Partners imaginary(joined(groups));
     solver = std::make_shared<Solver>(joined({joined(groups), imaginary.unknowns}), options, name);
-    solver->set_matrix(real_part + imaginary.swapped(real_part, true, true) +
-                       frequency *
-                           (imaginary.swapped(mass, false, true) - imaginary.swapped(mass, true, false)));
+    whole = [&, imaginary](const Integral& part) {
+      return part + imaginary.swapped(part, true, true) +
+             frequency * (imaginary.swapped(mass, false, true) - imaginary.swapped(mass, true, false));
+    };
   }
+  near ? solver->set_matrix(whole(real_part), whole(*near)) : solver->set_matrix(whole(real_part));
   return [solver, is_real](const ComplexVector& b) {
     const std::size_t size = b.size();
     std::vector<double> parts(is_real ? size : 2 * size);
@@ -108,17 +112,22 @@ LinearEquation bilinear_form(const char* name, const std::vector<Unknown>& unkno
   return equation;
 }
 
-Pencil pencil_in(const Groups& groups, const Integral& a, const Integral& mass,
-                 const SolverOptions& options) {
+Pencil pencil_in(const Groups& groups, const Integral& a, const std::optional<Integral>& near,
+                 const Integral& mass, const SolverOptions& options) {
   const std::vector<Unknown> unknowns = joined(groups);
   if (unknowns.empty()) throw InputError("an eigenproblem needs an unknown");
+  for (const Unknown& unknown : unknowns) {
+    if (unknown.variable->is_number)
+      throw InputError("an eigenproblem takes no unknown that is a single number");
+  }
   check_solver_options(options);
   bilinear_form("the operator", unknowns, a);
   const LinearEquation product = bilinear_form("the mass", unknowns, mass);
   return {product.comm(), product.size(),
           [product](const std::vector<double>& x) { return product.apply(x); },
           [=](std::complex<double> shift) {
-            return inverse_of(groups, shift.real() * mass - a, mass, shift.imag(), options);
+            const auto shifted = near ? std::optional(shift.real() * mass - *near) : std::nullopt;
+            return inverse_of(groups, shift.real() * mass - a, shifted, mass, shift.imag(), options);
           },
           unknowns};
 }
@@ -130,7 +139,7 @@ using namespace detail;
 
 Pencil pencil_of(const std::vector<Unknown>& unknowns, const Integral& a, const Integral& mass,
                  const SolverOptions& options) {
-  return pencil_in({unknowns}, a, mass, options);
+  return pencil_in({unknowns}, a, std::nullopt, mass, options);
 }
 
 TimeDerivative::TimeDerivative(std::vector<std::vector<Unknown>> groups)
@@ -146,28 +155,19 @@ Expression TimeDerivative::of(const Expression& a) const {
 }
 
 Pencil TimeDerivative::pencil_at(const Integral& equation, std::vector<TrialValue> state,
-                                 const SolverOptions& options) const {
+                                 const SolverOptions& options, const std::optional<Integral>& near) const {
   std::set<const Variable*> rates;
   for (const Unknown& rate : rates_->unknowns) {
     const AnySpace& space = rate.variable->space;
     state.emplace_back(rate.variable, AnyCochain(space.discretization, space.k));
     rates.insert(rate.variable.get());
   }
-  Integral a;
-  Integral mass;
+  const auto has_rate = [&](const Node& term) { return rates.count(term.trial.variable) != 0; };
+  const auto has_none = [&](const Node& term) { return !has_rate(term); };
   const Integral jacobian = linearized(equation, state);
-  for (Integrand part : jacobian.parts()) {
-    std::vector<Term>& terms = part.expression.terms;
-    const auto others = std::stable_partition(terms.begin(), terms.end(), [&](const Term& term) {
-      return rates.count(term.node->trial.variable) != 0;
-    });
-    Integrand without_rates = part;
-    without_rates.expression.terms.assign(others, terms.end());
-    terms.erase(others, terms.end());
-    a -= Integral(std::move(without_rates));
-    mass += Integral(std::move(part));
-  }
-  return pencil_in(groups_, a, rates_->swapped(mass, true, false), options);
+  return pencil_in(groups_, -terms_where(jacobian, has_none),
+                   near ? std::optional(-terms_where(linearized(*near, state), has_none)) : std::nullopt,
+                   rates_->swapped(terms_where(jacobian, has_rate), true, false), options);
 }
 
 Solution Mode::part(bool imaginary) const {

@@ -85,14 +85,17 @@ void Policy::iterate_with_krylov(Run& run) {
   const auto preconditioner = [&](const double* r, double* x) {
     current_->correct(r, x, {1, thresholds::reduction_inside_gmres, &run.budget});
   };
+  bool is_careful = false;
   for (int slow_newton_steps = 0; iterate.norm() > run.target && !run.budget.spent();) {
     const int before = run.budget.used;
     const std::size_t samples = run.record.residuals.size();
     const double norm = iterate.norm();
     // Newton's step leaves about the square of the relative residual.
-    const double least = iterate.is_nonlinear() ? std::clamp(0.1 * norm / iterate.first_norm(),
-                                                             thresholds::reduction_of_newtons_step, 0.01)
-                                                : thresholds::reduction_of_outer_cycle;
+    const double least =
+        iterate.is_nonlinear()
+            ? std::clamp(0.1 * norm / iterate.first_norm(), thresholds::reduction_of_newtons_step,
+                         is_careful ? thresholds::reduction_of_newtons_step : 0.01)
+            : thresholds::reduction_of_outer_cycle;
     double promised = 1;
     const double gain = iterate.correct_by(*krylov_, preconditioner, std::max(0.5 * run.target / norm, least),
                                            run.budget, [&](int iterations, double residual) {
@@ -102,7 +105,9 @@ void Policy::iterate_with_krylov(Run& run) {
     if (run.record.residuals.size() > samples) run.record.residuals.pop_back();  // The true one follows.
     run.sample(run.budget.used, iterate.norm());
     if (iterate.norm() > run.target && iterate.at_round_off()) return;
-    if (iterate.is_nonlinear() && gain > 0.5 && promised < 0.1) {
+    if (iterate.is_nonlinear() && gain > 0.5 && promised < (is_careful ? 10 * least : 0.1)) {
+      // Where a material is weak, a small residual of the linear solve hides a large error.
+      if (gain == 1 && !std::exchange(is_careful, true)) continue;
       if (gain < 1 && ++slow_newton_steps < thresholds::slow_newton_steps) continue;
       if (iterate.norm() <= setup_->options.tolerance * iterate.first_norm()) return;
       throw Divergence(text("the solve of ", setup_->name,

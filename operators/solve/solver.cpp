@@ -8,6 +8,7 @@
 #include <cartan/runtime/stopwatch.hpp>
 #include <cartan/runtime/text.hpp>
 
+#include "bordering.hpp"
 #include "equilibration.hpp"
 #include "linalg/vectors.hpp"
 #include "policy.hpp"
@@ -47,7 +48,15 @@ class Solver::Driver {
 
   void forget_solutions() { predictor_.emplace(layout_); }
 
+  void set_matrix(const Integral& equation, const Integral& near) {
+    set_matrix(near);
+    exact_matrix_.emplace(layout_);
+    exact_matrix_->set_units(system_->units());
+    exact_matrix_->set_equation(equation);
+  }
+
   void set_matrix(const Integral& equation) {
+    exact_matrix_.reset();
     system_->set_equation(equation);
     analysis_->update();
     if (setup_.whole || !setup_.of_unknown.empty()) return;
@@ -67,6 +76,30 @@ class Solver::Driver {
     if (!predictor_->empty()) guess = [this](double* x) { predictor_->predict(x); };
     return conclude({system_.get(), nullptr, system_.get()}, guess, law, watch);
   }
+
+  Solution solve_with_numbers(const Integral& equation, const std::vector<Essential>& essential) {
+    const Stopwatch watch;
+    warns_of_excess_ = false;  // A number may be what balances the data.
+    SolveRecord record;
+    const auto solve_fields = [&](const Integral& terms, const std::vector<Essential>& data) {
+      forget_solutions();
+      Solution part = solve(terms, data, {});
+      record = {record.iterations + part.iterations(), part.method(), part.residuals(), watch.seconds()};
+      return part;
+    };
+    const auto floating = [&] {
+      Variables found;
+      for (int i = 0; i < layout_.count(); ++i) {
+        if (any_over(layout_.comm(), !analysis_->floating(i).pins().empty()))
+          found.push_back(layout_.variable(i));
+      }
+      return found;
+    };
+    Solution::Values values = solve_bordered(equation, essential, numbers, {solve_fields, floating});
+    return {std::move(values), std::move(record)};
+  }
+
+  Variables numbers;  ///< The unknowns that are single numbers, which the layout leaves out.
 
   Solution solve(const NonlinearEquation& problem) {
     const Stopwatch watch;
@@ -102,7 +135,8 @@ class Solver::Driver {
     for (int i = 0; i < layout_.count(); ++i) scale(i, 1 / system_->units()[i].rows, b_.data());
     balance_->set_law({}, {}, nullptr);
     warns_of_excess_ = false;  // It is used as an operator, on any vector.
-    SolveRecord record = iterate({system_.get(), nullptr, system_.get()}, {});
+    SolveRecord record =
+        iterate({exact_matrix_ ? &*exact_matrix_ : system_.get(), nullptr, system_.get()}, {});
     std::vector<double> x(b.size());
     for (int i = 0; i < layout_.count(); ++i) scale(i, system_->units()[i].coefficients, iterate_.solution());
     view.pack(iterate_.solution(), x.data());
@@ -262,6 +296,7 @@ class Solver::Driver {
   // The two parts of a nonlinear equation, of which system_ holds the approximate Jacobian.
   std::optional<LinearSystem> linear_terms_;
   std::optional<NonlinearTerms> nonlinear_terms_;
+  std::optional<LinearSystem> exact_matrix_;  ///< For apply_inverse(), if system_ is only near it.
   std::shared_ptr<Analysis> analysis_;
   std::optional<Predictor> predictor_;
   std::optional<Balance> balance_;
@@ -279,18 +314,27 @@ Solver Solver::in_groups(const std::vector<std::vector<Unknown>>& groups, const 
                          std::string name) {
   check_solver_options(options);
   std::vector<std::shared_ptr<const Variable>> variables;
+  Variables numbers;
   std::vector<double> sizes;
   std::vector<Range> ranges;
   for (const std::vector<Unknown>& group : groups) {
     const int first = static_cast<int>(variables.size());
     for (const Unknown& unknown : group) {
+      if (unknown.variable->is_number) {
+        numbers.push_back(unknown.variable);
+        continue;
+      }
       variables.push_back(unknown.variable);
       sizes.push_back(std::abs(unknown.relative_size));
     }
-    if (!group.empty()) ranges.push_back({first, static_cast<int>(variables.size())});
+    if (static_cast<int>(variables.size()) > first)
+      ranges.push_back({first, static_cast<int>(variables.size())});
   }
-  return Solver(std::make_unique<Driver>(Layout(std::move(variables)), std::move(ranges), std::move(sizes),
+  if (variables.empty() && !numbers.empty()) throw InputError("a solver needs an unknown that is a field");
+  Solver solver(std::make_unique<Driver>(Layout(std::move(variables)), std::move(ranges), std::move(sizes),
                                          options, std::move(name)));
+  solver.driver_->numbers = std::move(numbers);
+  return solver;
 }
 
 Solver::~Solver() = default;
@@ -298,7 +342,8 @@ Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 
 Solution Solver::solve(const Integral& equation, const std::vector<Essential>& essential) {
-  return driver_->solve(equation, essential, {});
+  return driver_->numbers.empty() ? driver_->solve(equation, essential, {})
+                                  : driver_->solve_with_numbers(equation, essential);
 }
 
 Solution Solver::solve(const Integral& equation, const std::vector<Essential>& essential,
@@ -309,6 +354,10 @@ Solution Solver::solve(const Integral& equation, const std::vector<Essential>& e
 Solution Solver::solve_nonlinear(const NonlinearEquation& problem) { return driver_->solve(problem); }
 
 void Solver::set_matrix(const Integral& equation) { driver_->set_matrix(equation); }
+
+void Solver::set_matrix(const Integral& equation, const Integral& near) {
+  driver_->set_matrix(equation, near);
+}
 
 std::vector<double> Solver::apply_inverse(const std::vector<double>& b) { return driver_->apply_inverse(b); }
 

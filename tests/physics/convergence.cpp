@@ -36,8 +36,10 @@ Problem papers_problem(int cells, int degree, HallMhdScheme scheme = HallMhdSche
   return {DeRham(mesh, degree), driven(fluid, papers_solution)};
 }
 
-Problem walled_problem(int cells, int degree, HallMhdScheme scheme = HallMhdScheme::paper) {
-  const Mesh mesh = box_mesh({{cells, cells, cells}});
+Problem walled_problem(int cells, int degree, HallMhdScheme scheme = HallMhdScheme::paper,
+                       double distortion = 0) {
+  const Mesh mesh =
+      box_mesh({{cells, cells, cells}, {0, 0, 0}, {1, 1, 1}, distortion, distortion != 0 ? 3 : 0});
   return {DeRham(mesh, degree), with_every_condition(dissipative_fluid(scheme), mesh)};
 }
 
@@ -63,8 +65,9 @@ Triple orders_in_time(const Problem& problem, double end, int steps, bool uneven
 Triple errors(const Problem& problem, double dt, int steps) {
   const auto& [complex, setup] = problem;
   const HallMhdFields fields = simulate(complex, setup, dt, steps).fields;
+  const double lead_of_H = setup.scheme == HallMhdScheme::midpoint ? 0 : 0.5;
   return {l2_error(fields.u, setup.initial_u, steps * dt), l2_error(fields.B, setup.initial_B, steps * dt),
-          l2_error(fields.H, setup.initial_B, (steps + 0.5) * dt)};
+          l2_error(fields.H, setup.initial_B, (steps + lead_of_H) * dt)};
 }
 
 }  // namespace
@@ -88,7 +91,7 @@ BOOST_AUTO_TEST_CASE(the_symmetric_scheme_has_second_order_in_time) {
 }
 
 BOOST_AUTO_TEST_CASE(damped_and_changing_steps_keep_the_second_order) {
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     BOOST_TEST_INFO_SCOPE(scheme);
     for (const double order : orders_in_time(walled_problem(2, 2, scheme), 0.1, 16, true))
       BOOST_TEST(order > 1.8);
@@ -134,6 +137,22 @@ BOOST_AUTO_TEST_CASE(the_symmetric_scheme_has_order_N_in_space) {
     for (const double order : orders(errors(walled_problem(cells, degree, scheme), 0.005, 4),
                                      errors(walled_problem(2 * cells, degree, scheme), 0.005, 4)))
       BOOST_TEST(order > degree - 0.2);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_midpoint_scheme_has_full_order_with_walls_on_straight_and_distorted_cells) {
+  constexpr HallMhdScheme scheme = HallMhdScheme::midpoint;
+  for (const double distortion : {0.0, 0.05}) {
+    BOOST_TEST_INFO_SCOPE("distortion " << distortion);
+    for (const double order : orders_in_time(walled_problem(3, 2, scheme, distortion), 0.1, 8))
+      BOOST_TEST(std::abs(order - 2) < 0.1);
+    for (const auto& [degree, cells] : {std::pair(1, 5), {2, 5}, {3, 4}}) {
+      BOOST_TEST_INFO_SCOPE("degree " << degree);
+      for (const double order :
+           orders(errors(walled_problem(cells, degree, scheme, distortion), 0.005, 3),
+                  errors(walled_problem(2 * cells, degree, scheme, distortion), 0.005, 3)))
+        BOOST_TEST(order > degree - 0.2);
+    }
   }
 }
 

@@ -32,7 +32,7 @@ BOOST_AUTO_TEST_CASE(shuffling_rotating_and_distributing_the_cells_changes_nothi
     Box box;
     box.cells = {degree < 3 ? 3 : 2, 2, 2};
     box.distortion = 0.05;
-    for (const HallMhdScheme scheme : both_schemes) {
+    for (const HallMhdScheme scheme : all_schemes) {
       if (scheme == HallMhdScheme::symmetric && degree != 2) continue;
       const auto run_on = [&](const Mesh& mesh) {
         return simulate(DeRham(mesh, degree), with_every_condition(dissipative_fluid(scheme), mesh), 0.005,
@@ -72,7 +72,8 @@ BOOST_AUTO_TEST_CASE(a_single_periodic_cell_falls_freely) {
 BOOST_AUTO_TEST_CASE(the_iterative_solver_agrees_with_the_direct_one) {
   const DeRham complex(box_mesh({{3, 2, 2}}), 2);
   for (const HallMhdSetup& fluid :
-       {dissipative_fluid(), ideal_fluid(), dissipative_fluid(HallMhdScheme::symmetric)}) {
+       {dissipative_fluid(), ideal_fluid(), dissipative_fluid(HallMhdScheme::symmetric),
+        ideal_fluid(HallMhdScheme::midpoint)}) {
     HallMhdSetup setup = with_every_condition(fluid, complex.mesh());
     setup.solver.method = Method::direct;
     const Run direct = simulate(complex, setup, 0.01, 2);

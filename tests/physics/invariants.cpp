@@ -47,7 +47,8 @@ BOOST_AUTO_TEST_CASE(invariants_hold_with_every_kind_of_data_on_curved_boundarie
            {std::tuple(HallMhdScheme::paper, 0.0, Convection::extrapolated),
             {HallMhdScheme::paper, 0.2, Convection::extrapolated},
             {HallMhdScheme::paper, 0.2, Convection::lagged},
-            {HallMhdScheme::symmetric, 0.2, Convection::extrapolated}}) {
+            {HallMhdScheme::symmetric, 0.2, Convection::extrapolated},
+            {HallMhdScheme::midpoint, 0.2, Convection::extrapolated}}) {
         BOOST_TEST_INFO_SCOPE(scheme << ", nu " << viscosity << ", eta " << resistivity << ", h " << hall);
         HallMhdSetup fluid = ideal_fluid(scheme);
         fluid.viscosity = viscosity;
@@ -72,7 +73,7 @@ BOOST_AUTO_TEST_CASE(the_energy_law_counts_every_further_loss_and_power) {
       {"static pressure", [](HallMhdSetup& setup) {
          std::swap(setup.boundaries[1].pressure, setup.boundaries[1].static_pressure);
        }}};
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     const HallMhdSetup plain = with_every_condition(dissipative_fluid(scheme), complex.mesh());
     const double plain_energy = simulate(complex, plain, 0.005, 2).history.back().total_energy;
     for (const auto& [name, change] : variants) {
@@ -88,7 +89,7 @@ BOOST_AUTO_TEST_CASE(the_energy_law_counts_every_further_loss_and_power) {
 
 BOOST_AUTO_TEST_CASE(the_laws_hold_to_round_off_at_a_loose_tolerance) {
   const DeRham complex(shuffled_box({{2, 2, 2}}), 2);
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     BOOST_TEST_INFO_SCOPE(scheme);
     HallMhdSetup setup = with_every_condition(dissipative_fluid(scheme), complex.mesh());
     setup.hyper_resistivity = 0.002;
@@ -97,6 +98,7 @@ BOOST_AUTO_TEST_CASE(the_laws_hold_to_round_off_at_a_loose_tolerance) {
 
     setup = swirling(ideal_fluid(scheme));
     setup.boundaries = {slip_wall(complex.mesh().boundary())};
+    setup.filter = 0;
     setup.solver.tolerance = 1e-5;
     const Run closed = simulate(complex, setup, 0.005, 4);
     check_invariants(closed);

@@ -67,7 +67,8 @@ BOOST_AUTO_TEST_CASE(waves_follow_the_dispersion_relation) {
         return std::atan2(part(pi / 2), part(0)) / time;
       };
       const double of_B = frequency_of(run.fields.B, steps * dt);
-      const double of_H = frequency_of(star(run.fields.H), (steps + 0.5) * dt);
+      const double of_H =
+          frequency_of(star(run.fields.H), (scheme == HallMhdScheme::midpoint ? steps : steps + 0.5) * dt);
       BOOST_TEST_MESSAGE(scheme << ", " << (helicity > 0 ? "whistler" : "ion-cyclotron") << ", k = " << k[0]
                                 << " " << k[1] << " " << k[2] << ": exact " << frequency << ", B " << of_B
                                 << ", H " << of_H);

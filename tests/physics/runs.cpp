@@ -136,6 +136,30 @@ void check_same(const Run& a, const Run& b) {
   check_close("integral", integrals_of(a.history.back()), integrals_of(b.history.back()));
 }
 
+void check_restart(const DeRham& complex, const HallMhdSetup& setup) {
+  HallMhd unbroken(complex, setup);
+  HallMhd restarted(complex, setup);
+  Leapfrog first = leapfrog_of(unbroken, 0.005);
+  Leapfrog second = leapfrog_of(restarted, 0.005);
+  unbroken.initialize();
+  first.run_to(2);
+
+  const State saved = unbroken.state();
+  const State loaded = restarted.state();
+  for (std::size_t i = 0; i < saved.size(); ++i) *loaded[i].cochain = *saved[i].cochain;
+  for (HallMhd* model : {&unbroken, &restarted}) model->resume(2, first.time());
+  std::map<std::string, double> numbers;
+  unbroken.save(numbers);
+  restarted.restore(numbers);
+  second.resume(2);
+  first.run_to(5);
+  second.run_to(5);
+  for (std::size_t i = 0; i < saved.size(); ++i) {
+    loaded[i].cochain->combine(1, -1, *saved[i].cochain);
+    BOOST_TEST(loaded[i].cochain->max_abs() == 0, saved[i].name << " differs");
+  }
+}
+
 std::string messages_of(const std::function<void()>& work) {
   const std::ostringstream captured;
   std::streambuf* const original = std::cerr.rdbuf(captured.rdbuf());

@@ -13,20 +13,22 @@
 
 namespace cartan {
 inline std::ostream& operator<<(std::ostream& out, HallMhdScheme scheme) {
-  return out << (scheme == HallMhdScheme::paper ? "the paper's scheme" : "the symmetric scheme");
+  constexpr std::array names = {"the paper's scheme", "the symmetric scheme", "the midpoint scheme"};
+  return out << names.at(static_cast<std::size_t>(scheme));
 }
 }  // namespace cartan
 
 namespace cartan::test {
 
-inline constexpr std::array both_schemes = {HallMhdScheme::paper, HallMhdScheme::symmetric};
+inline constexpr std::array all_schemes = {HallMhdScheme::paper, HallMhdScheme::symmetric,
+                                           HallMhdScheme::midpoint};
 
 template <class Value>
 std::vector<std::pair<HallMhdScheme, Value>> each_scheme_with(Value first, Value second) {
-  return {{both_schemes[0], first},
-          {both_schemes[0], second},
-          {both_schemes[1], first},
-          {both_schemes[1], second}};
+  std::vector<std::pair<HallMhdScheme, Value>> pairs;
+  for (const HallMhdScheme scheme : all_schemes)
+    pairs.insert(pairs.end(), {{scheme, first}, {scheme, second}});
+  return pairs;
 }
 
 struct Run {
@@ -63,6 +65,9 @@ double dual_energy(const HallMhdDiagnostics& row);
 void check_invariants(const Run& run);
 /// Checks that two runs have the same energies, and the same fields at points inside the unit cube, to 1e-9.
 void check_same(const Run& a, const Run& b);
+
+/// Checks that a run which reads the state of another goes on with the same bits.
+void check_restart(const DeRham& complex, const HallMhdSetup& setup);
 
 /// What `work` writes to standard error on rank 0, on every rank.
 std::string messages_of(const std::function<void()>& work);

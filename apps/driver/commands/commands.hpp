@@ -20,7 +20,7 @@ struct Arguments {
   std::string vary;
   int levels = 3;
   std::array<int, 3> points{};
-  int count = 6;
+  int count = 4;
   std::vector<double> near;  ///< Empty, or the real and the imaginary part.
 };
 

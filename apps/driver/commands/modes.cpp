@@ -35,7 +35,6 @@ void warn_unless_steady(const Case& input) {
   for (std::size_t i = 0; i < step.sizes.size(); ++i) {
     if (step.changes[i] > 0) change = std::max(change, step.changes[i] / std::max(step.sizes[i], floor));
   }
-  if (getenv("CH")) warn(fmt::format("change {}", change));
   if (change <= steady_step) return;
   warn(fmt::format(
       "the initial fields are not steady: one time.step changes them by {:.2g} of their size. The modes "
@@ -43,11 +42,16 @@ void warn_unless_steady(const Case& input) {
       change, input.app.name));
 }
 
-std::vector<Mode> find_modes(const Pencil& pencil, const Arguments& arguments, double dt) {
-  if (arguments.near.empty()) return rightmost_modes(pencil, arguments.count, 1 / dt);
+/// Factors are cheap in 2D and allow any shift. In 3D each solve is that of a time step.
+std::vector<Mode> find_modes(const Pencil& pencil, const Arguments& arguments, const Case& input) {
+  const double dt = input.time.step;
+  ModeOptions options;
+  options.tolerance = 100 * input.solver.tolerance;
+  if (input.solver.method != Method::direct) options.real_shift = 1 / dt;
+  if (arguments.near.empty()) return rightmost_modes(pencil, arguments.count, 3 / dt, options);
   // Zero itself is often an eigenvalue, where the shifted matrix is singular.
   const std::complex<double> target(arguments.near[0], arguments.near[1]);
-  return nearest_modes(pencil, arguments.count, std::abs(target) * dt < 1e-4 ? 1e-4 / dt : target);
+  return nearest_modes(pencil, arguments.count, std::abs(target) * dt < 1e-4 ? 1e-4 / dt : target, options);
 }
 
 /// The time of each is its number. The squares of the norms of the evolving fields add up to 1.
@@ -80,7 +84,11 @@ void modes_command(const Arguments& arguments) {
   const OutputDirectory directory(input.output.directory);
   claim(directory, input, arguments.overwrite);
   find_start(input);
-  Simulation simulation(input, discretize(input));
+  const DeRham complex = discretize(input);
+  if (size_of(complex.mesh()).dimensions < 3 && input.solver.method == Method::automatic)
+    input.solver.method = Method::direct;
+  input.solver.tolerance = input.solver.method == Method::direct ? 1e-10 : 1e-8;
+  Simulation simulation(input, complex);
   warn_of_mesh(simulation.complex());
   note(simulation.description());
   simulation.initialize();
@@ -90,7 +98,7 @@ void modes_command(const Arguments& arguments) {
   std::vector<Mode> modes;
   std::string failure;
   try {
-    modes = find_modes(model.pencil, arguments, input.time.step);
+    modes = find_modes(model.pencil, arguments, input);
   } catch (const ModesNotFound& error) {
     modes = error.found();
     failure = error.what();

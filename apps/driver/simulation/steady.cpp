@@ -15,11 +15,13 @@
 namespace cartan::driver {
 namespace {
 
-constexpr int most_steps_to_rest = 200;  ///< Failed ones included.
+constexpr int most_steps_to_rest = 300;  ///< Failed ones included.
 constexpr double most_growth = 10;
 constexpr double longest_over_first = 1e12;
-/// Steps that cut the change by this factor are long enough, and keep their factors.
-constexpr double fast_decay = 0.01;
+/// A new length costs a factorization. Equal steps also show whether a mode grows.
+constexpr int steps_of_a_length = 3;
+/// Steps that cut the change by this factor are long enough.
+constexpr double fast_decay = 0.2;
 /// A field is steady once a step changes it by this part of its largest norm so far, or by the solver's
 /// noise.
 constexpr double steady_change = 1e-8;
@@ -35,10 +37,10 @@ double length_of(const std::vector<double>& x) {
   return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
 }
 
-/// By which to multiply the step, if the last one multiplied the rate of change by q. A mode of rate s has
+/// By which to multiply the step, if the last one multiplied the change by q. A mode of rate s has
 /// q = 1 / (1 - s dt), and one that grows is followed with s dt = 1/2, since longer steps would damp it.
 double factor_for(double q, double growth) {
-  if (q > 1) return std::clamp(0.5 / (1 - 1 / q), 0.5, growth);
+  if (q > 1) return q > 1.5 && q < 3 ? 1 : std::clamp(0.5 / (1 - 1 / q), 0.5, growth);
   return q < fast_decay ? 1 : growth;
 }
 
@@ -50,10 +52,8 @@ void Model::relax(double time, double dt) {
 }
 
 LinearModel Model::linearized(const Settings& settings) {
-  SolverOptions options = settings.solver;
-  options.tolerance = 1e-10;
   stepper_of(*this).set_time(settings.time.start);
-  return stepper_of(*this).linearized(options);
+  return stepper_of(*this).linearized(settings.solver);
 }
 
 Changes::Changes(const Case& input, const Snapshot& before) {
@@ -68,11 +68,13 @@ Changes::Changes(const Case& input, const Snapshot& before) {
 }
 
 void Simulation::settle(const Observer& observer) {
-  double dt = pseudo_step_ = input_.time.step;
+  const double duration = std::max(input_.time.end - input_.time.start, input_.time.step);
+  double dt = pseudo_step_ = std::sqrt(input_.time.step * duration);
   if (!observer(next_row(Stopwatch()))) return;
   std::vector<double> largest = Changes(input_, Snapshot(input_)).sizes;
   double growth = most_growth;
-  double last_rate = 0;
+  double last_change = 0;
+  int equal_steps = 0;
   std::string cause = "they are still changing";
   for (int attempt = 0; attempt < most_steps_to_rest && dt < longest_over_first * input_.time.step;
        ++attempt) {
@@ -86,6 +88,7 @@ void Simulation::settle(const Observer& observer) {
       cause = fmt::format("a step of {:.3g} failed ({})", dt, error.what());
       growth = std::max(2.0, std::sqrt(growth));
       dt /= 4;
+      equal_steps = 0;
       continue;
     }
     pseudo_step_ = dt;
@@ -97,16 +100,17 @@ void Simulation::settle(const Observer& observer) {
       largest[i] = std::max(largest[i], step.sizes[i]);
       if (step.changes[i] > noise) change = std::max(change, step.changes[i] / largest[i]);
     }
-    const double rate = length_of(step.changes) / dt;
-    const double q = last_rate > 0 ? rate / last_rate : 1;
-    last_rate = rate;
+    const double q = equal_steps++ > 0 && last_change > 0 ? length_of(step.changes) / last_change : 1;
+    last_change = length_of(step.changes);
     // A short step changes little in any case.
-    is_steady_ = change <= steady_change && (q < fast_decay || dt >= input_.time.end - input_.time.start);
+    is_steady_ = change <= steady_change && (q < fast_decay || dt >= duration);
     note(fmt::format("step {}  length {:.3g}  change {:.1e}  {}", loop_->step(), dt, change,
                      model_.progress()));
     if (!observer(next_row(clock)) || is_steady_) return;
     cause = fmt::format("the last step, of length {:.3g}, still changed them by {:.2g}", dt, change);
-    dt *= change == 0 ? growth : factor_for(q, growth);
+    const double factor = change == 0 ? growth : equal_steps < steps_of_a_length ? 1 : factor_for(q, growth);
+    dt *= factor;
+    if (factor != 1) equal_steps = 0;
   }
   throw Error("the fields did not become steady: " + cause);
 }

@@ -94,8 +94,7 @@ MeshError mesh_error(const HallMhdProblem& problem, const HallMhdFields& fields,
   const bool sticks = setup.viscosity > 0 && !setup.flow_is_given;
   const Boundary no_slip =
       sticks ? walls.tangential_velocity_faces & walls.normal_velocity_faces : Boundary();
-  Boundary insulators = walls.B_faces;
-  for (const auto& wall : walls.wall_conductance) insulators = insulators - wall.faces;
+  const Boundary insulators = walls.B_faces - walls.conducting_faces;
   Gap of_u = gap_of(problem, fields.u, no_slip, walls.tangential_velocity, time);
   const Gap of_B = gap_of(problem, fields.B, insulators, walls.tangential_B, time);
   // A pressure has the units of u^2, and at rest under gravity it is the only scale.

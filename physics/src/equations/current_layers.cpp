@@ -77,7 +77,7 @@ bool CurrentLayers::follow(const HallMhdProblem& problem, double time, const Hal
   // Hyper-resistivity and electron inertia act everywhere, and keep j continuous.
   if (!problem.resistivity_varies() || setup.hyper_resistivity > 0 || setup.electron_inertia > 0) {
     const bool is_free =
-        setup.hyper_resistivity > 0 ? !mirror_walls_ : setup.resistivity > 0 || setup.electron_inertia > 0;
+        setup.hyper_resistivity > 0 ? !is_midpoint_ : setup.resistivity > 0 || setup.electron_inertia > 0;
     ideal_walls_ = is_free ? Boundary() : walls;
     return !was_known;
   }
@@ -96,7 +96,7 @@ bool CurrentLayers::follow(const HallMhdProblem& problem, double time, const Hal
   const Boundary ideal =
       part_below(walls, resistivities_, least_at_a_wall * std::max(largest, speed / problem.wavenumber));
   std::vector<Region> materials;
-  if (!setup.block_resistivity.empty())
+  if (!setup.block_resistivity.empty() || is_midpoint_)
     materials = materials_of(problem.conductor, resistivities_, least_in_a_block * largest);
   const bool changed =
       any_over(comm, !(ideal.local_faces() == ideal_walls_.local_faces())) || materials != materials_;

@@ -17,15 +17,16 @@ class CurrentLayers {
     std::optional<Region> side;  ///< The cells in which it counts, if not all.
   };
 
-  /// With `mirror_walls`, hyper-resistivity sets j x n = 0 on conductors, which makes them mirror planes.
-  explicit CurrentLayers(bool mirror_walls) : mirror_walls_(mirror_walls) {}
+  /// In the midpoint scheme hyper-resistivity sets j x n = 0 on conductors, which makes them mirror planes.
+  /// It also tells blocks apart by a resistivity that is given as one field.
+  explicit CurrentLayers(bool is_midpoint) : is_midpoint_(is_midpoint) {}
 
   /// Classes the walls and the blocks by the resistivity at a time. Returns whether the layers have changed.
   bool follow(const HallMhdProblem& problem, double time, const HallMhdFields& fields);
   std::vector<Layer> spaces(const HallMhdProblem& problem) const;
 
  private:
-  bool mirror_walls_;
+  bool is_midpoint_;
   bool is_known_ = false;
   std::vector<double> resistivities_;  ///< Of the cells, when the materials were found.
   Boundary ideal_walls_;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include <cartan/runtime/text.hpp>
+
 #include "equations/flow.hpp"
 
 namespace cartan::detail {
@@ -16,7 +18,8 @@ FieldPart::FieldPart(const HallMhdProblem& problem, HallMhdFields& fields, const
       j_now_(fields.j) {
   if (problem.conductor.is_whole()) return;
   const Space<0> in_vacuum = problem.complex.forms<0>().on(problem.conductor).complement();
-  vacuum_gauge_.emplace(in_vacuum.with_zero_trace(problem.walls.E_faces), problem.setup.solver.tolerance);
+  vacuum_gauge_.emplace(in_vacuum.with_zero_trace(problem.walls.conducting_faces),
+                        problem.setup.solver.tolerance);
 }
 
 void FieldPart::initialize() {
@@ -63,7 +66,7 @@ std::vector<Unknown> FieldPart::unknowns() const {
 }
 
 void FieldPart::add_terms(const MidpointStep& step, const Cochain<2>& expected_u,
-                          const Cochain<2>& expected_B, StepEquation& equation) const {
+                          const Cochain<2>& expected_B, StepEquation& equation) {
   const HallMhdSetup& setup = problem_.setup;
   maxwell_->add_terms(step, fields_.B, equation);
 
@@ -85,11 +88,30 @@ void FieldPart::add_terms(const MidpointStep& step, const Cochain<2>& expected_u
                                               : setup.hall * lorentz;
   equation.add(inner(star(hall), step.J), Work::none);
   add_filter(step, expected_u, expected_B, equation);
+  if (vacuum_gauge_) add_vacuum_terms(step, equation);
+}
 
+void FieldPart::add_vacuum_terms(const MidpointStep& step, StepEquation& equation) {
   // Gradients of E in a vacuum meet no term. A slight conductivity in the solver's matrix keeps them small.
-  if (const auto& E = maxwell_->E_in_vacuum()) {
-    const double conductivity = 1e-3 * step.dt * std::pow(problem_.complex.mesh().volume(), -2.0 / 3);
-    equation.regularize(conductivity * inner(in_ohms_law(step, *E), E->test()));
+  const double length = std::cbrt(problem_.complex.mesh().volume());
+  const Trial<1>& E = maxwell_->E_in_vacuum().value();
+  equation.regularize(1e-3 * step.dt / (length * length) * inner(in_ohms_law(step, E), E.test()));
+
+  // So their rows need a tangential_B without a curl, which the quadrature misses by a little.
+  const Condition<VectorField>& outside = problem_.walls.tangential_B;
+  if (outside.empty()) return;
+  const Cochain<1> leak = vacuum_gauge_->gradient_for([&](const Form<1>& e) {
+    Integral rows;
+    for (const auto& [faces, B] : outside) rows += integral(wedge(e, mean_of(B, step)), faces);
+    return rows;
+  });
+  equation.add(-inner(leak, E.test()));
+  Integral squares = inner(fields_.B, fields_.B);
+  for (const auto& [faces, B] : outside) squares += length * inner(mean_of(B, step), mean_of(B, step), faces);
+  if (length * l2_norm(leak) > 0.01 * std::sqrt(value(squares))) {
+    throw InputError(text("at t = ", step.centre(),
+                          " tangential_B has a curl on a side of the vacuum, and so drives a "
+                          "current through it; give a field that is a gradient along that side"));
   }
 }
 
@@ -103,8 +125,8 @@ void FieldPart::add_filter(const MidpointStep& step, const Cochain<2>& expected_
         problem_.times_hall(star(step.damped ? fields_.j : fields_.j + j_change_), step.centre()));
   if (!problem_.walls.E_faces.empty() && !setup.flow_is_given)
     carriers.at_conductors = restricted(std::sqrt(setup.coupling) * Form<2>(expected_B), problem_.fluid);
-  if (auto rates = filter_(carriers, problem_.resistivity(step.centre()), setup.hyper_resistivity))
-    equation.add(inner(modal_filter(step.j, std::move(*rates)), step.J), Work::filter_dissipation);
+  if (const auto rates = filter_(carriers, problem_.resistivity(step.centre()), setup.hyper_resistivity))
+    equation.add(inner(modal_filter(step.j, *rates), step.J), Work::filter_dissipation);
 }
 
 void FieldPart::add_electron_inertia(const MidpointStep& step, StepEquation& equation) const {

@@ -17,6 +17,10 @@ class FieldPart {
   /// Completes the fields at the start.
   void initialize();
   void add_to(State& state);
+  /// Drops what a part that has only read the fields would not know.
+  void resume() {
+    if (vacuum_gauge_) vacuum_gauge_->forget();
+  }
   /// Of the electrons' motion.
   Integral electron_energy() const;
   void diagnose(HallMhdDiagnostics& diagnostics) const;
@@ -27,7 +31,7 @@ class FieldPart {
   std::vector<Unknown> unknowns() const;
   /// With the Lorentz force. The filter follows the velocity and the field that are expected.
   void add_terms(const MidpointStep& step, const Cochain<2>& expected_u, const Cochain<2>& expected_B,
-                 StepEquation& equation) const;
+                 StepEquation& equation);
   std::vector<TrialValue> guess() const;
   void finish(const TimeStep& step, const Solution& solution);
   /// No equation fixes its gradients in a vacuum. This takes them so that there is no charge there.
@@ -40,6 +44,7 @@ class FieldPart {
   Form<2> generalized_B() const;
   void add_filter(const MidpointStep& step, const Cochain<2>& expected_u, const Cochain<2>& expected_B,
                   StepEquation& equation) const;
+  void add_vacuum_terms(const MidpointStep& step, StepEquation& equation);
   void add_electron_inertia(const MidpointStep& step, StepEquation& equation) const;
 
   const HallMhdProblem& problem_;

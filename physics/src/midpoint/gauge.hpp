@@ -15,11 +15,20 @@ class Gauge {
         solver_({potential_}, options_for(tolerance), "the gauge"),
         harmonic_(std::move(harmonic)) {}
 
+  /// The gradient g for which <g, e> = rows(e) for every gradient e.
+  template <class Rows>
+  Cochain<1> gradient_for(const Rows& rows) {
+    const Form<1> e = d(potential_.test());
+    return d(solver_.solve(inner(d(potential_), e) - rows(e))[potential_]);
+  }
+
   Cochain<1> closed_part(const Cochain<1>& a) {
-    Cochain<1> part = d(solver_.solve(inner(d(potential_) - a, d(potential_.test())))[potential_]);
+    Cochain<1> part = gradient_for([&](const Form<1>& e) { return inner(a, e); });
     for (const Cochain<1>& form : harmonic_) part += value(inner(a, form)) * form;
     return part;
   }
+
+  void forget() { solver_.forget(); }
 
  private:
   static SolverOptions options_for(double tolerance) {

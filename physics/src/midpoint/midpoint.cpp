@@ -16,8 +16,9 @@ namespace {
 
 /// The solver leaves errors of up to so many times its tolerance in a field.
 constexpr double noise_over_tolerance = 30;
+/// Cells times degree^4, in 2D. The assembled matrix then takes about 2 GB.
+constexpr double largest_to_assemble = 1e5;
 constexpr double negligible_share = 1e-4;
-constexpr double tolerance_of_modes = 1e-10;
 
 /// Puts the parts together, and takes all their terms at the centre of the step.
 class MidpointScheme final : public Scheme {
@@ -81,16 +82,22 @@ class MidpointScheme final : public Scheme {
   }
 
   LinearModel linearized(double time, double dt) override {
+    const bool is_at_rest = max_abs(fields_.u) == 0;
     // This finds the current on the walls, and changes little else.
     advance_primal({time, negligible_share * dt, true, true});
     const TimeDerivative derivative(groups());
     MidpointStep step{{time, dt, true, true, &derivative}, {}, {}, {}, {}, {}, {}, {}};
     const StepEquation equation = equation_of(step, begin(step));
-    SolverOptions options = problem_.setup.solver;
-    options.tolerance = tolerance_of_modes;
-    const Pencil pencil =
-        derivative.pencil_at(equation.whole() + negligible_share * equation.regularization(),
-                             last_step_.value().solution, options);
+    const SolverOptions& options = problem_.setup.solver;
+    const Integral regularization = negligible_share * equation.regularization();
+    // Static condensation leaves out the convection on faces, which long steps in a fast flow need.
+    const Mesh& mesh = problem_.complex.mesh();
+    const double size = static_cast<double>(mesh.count(3)) * std::pow(problem_.complex.degree(), 4);
+    const bool condenses =
+        mesh.invariant_axes() != std::array<bool, 3>{} && (is_at_rest || size > largest_to_assemble);
+    const Pencil pencil = derivative.pencil_at(
+        equation.whole() + regularization, last_step_.value().solution, options,
+        condenses ? std::optional(equation.without_faces() + regularization) : std::nullopt);
     const auto modes = std::make_shared<ModesOfPotential>(problem_, field_.maxwell(), dt, options.tolerance);
     return {modes->without_gauge(pencil), [this, modes, time, dt](const Mode& mode, bool imaginary) {
               resume();
@@ -117,6 +124,7 @@ class MidpointScheme final : public Scheme {
   void resume() override {
     solver_.reset();
     flow_->resume();
+    field_.resume();
   }
   void save(Numbers& numbers) const override { history_.save(numbers); }
   void restore(const Numbers& numbers) override { history_.restore(numbers); }
@@ -204,8 +212,8 @@ class MidpointScheme final : public Scheme {
   Cochain<2> begin(MidpointStep& step) {
     Cochain<2> expected_u = flow_->begin(step, history_.expected(fields_.u, step));
     step.filter_flux = [this, expected_u](const Form<1>& gradient, const Form<0>& diffusivity) {
-      auto rates = filter_({{expected_u}}, diffusivity);
-      return rates ? modal_filter(gradient, std::move(*rates)) : Form<1>();
+      const auto rates = filter_({{expected_u}}, diffusivity);
+      return rates ? modal_filter(gradient, *rates) : Form<1>();
     };
     if (field_.begin(step) || !solver_) make_solver();
     return expected_u;

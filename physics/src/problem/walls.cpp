@@ -60,6 +60,8 @@ HallMhdWalls::HallMhdWalls(const Mesh& mesh, const Region& fluid, const std::vec
     normal_velocity_faces = normal_velocity_faces + (wetted - mesh.boundary()) + (mesh.boundary() - wetted);
   pressure_faces = wetted - normal_velocity_faces - static_pressure_faces;
   tangential_velocity_faces = wetted - vorticity_faces;
+  conducting_faces = E_faces;
+  for (const auto& wall : wall_conductance) conducting_faces = conducting_faces + wall.faces;
   B_faces = mesh.boundary() - E_faces;
   through_flow_faces = static_pressure_faces;
   for (const auto& wall : normal_velocity) through_flow_faces = through_flow_faces + wall.faces;

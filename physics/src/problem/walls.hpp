@@ -45,6 +45,7 @@ struct HallMhdWalls {
   Boundary vorticity_faces;
   Boundary E_faces;
   Boundary B_faces;
+  Boundary conducting_faces;  ///< Those with tangential_E, and the thin walls.
   Boundary temperature_faces;
   Boundary through_flow_faces;  ///< Those with a static pressure, or a normal velocity that is not zero.
 };

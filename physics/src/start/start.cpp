@@ -48,16 +48,18 @@ Cochain<k> with_trace(const Space<k>& space, const Cochain<k>& field, const Coch
   return field - constrained_values(space, field) + trace;
 }
 
-/// The weak curl of B, whose tangential part is that of H on the walls where it is not given.
+/// The weak curl of B, whose tangential part is that of H on the walls that conduct.
 Cochain<1> current_of(const HallMhdProblem& problem, const Cochain<2>& B, const Cochain<1>& H, double time) {
   const Space<1> edges = problem.complex.forms<1>();
   const Trial<1> j(problem.conductor.is_whole() ? edges
                                                 : edges.on(problem.conductor).complement().complement());
   const Form<1> e = j.test();
   Integral equation = inner(j, e, problem.conductor) - inner(B, d(e));
-  if (!problem.walls.E_faces.empty()) equation += integral(wedge(e, H), problem.walls.E_faces);
-  for (const auto& [faces, given] : problem.walls.tangential_B)
-    equation += integral(wedge(e, form<1>(given, time)), faces);
+  const HallMhdWalls& walls = problem.walls;
+  if (!walls.conducting_faces.empty()) equation += integral(wedge(e, H), walls.conducting_faces);
+  for (const auto& [faces, given] : walls.tangential_B) {
+    if ((faces & walls.conducting_faces).empty()) equation += integral(wedge(e, form<1>(given, time)), faces);
+  }
   return solve_to_round_off(j, equation, "the initial current");
 }
 
@@ -192,16 +194,20 @@ HallMhdFields starting_fields(const HallMhdProblem& problem, const HallMhdStart&
   }
   if (!problem.conductor.is_whole()) B = relaxed_in_vacuum(problem, B, time);
 
-  const Cochain<1> free_H = nearest_H || start.B ? nearest_one_form(problem.complex, B)
-                                                 : reduced_H(problem, time) + Cochain<1>(star(B - given));
-  const Cochain<1> H =
-      with_trace(problem.H_space, free_H, trace_of(problem.H_space, problem.walls.tangential_B, time));
+  // Along the edges the given field has a better trace than a projection.
+  const bool is_projected = start.B || (nearest_H && problem.walls.conducting_faces.empty());
+  const Cochain<1> own = is_projected ? nearest_one_form(problem.complex, B)
+                                      : reduced_H(problem, time) + Cochain<1>(star(B - given));
+  const Cochain<1> H = !nearest_H     ? with_trace(problem.H_space, own,
+                                                   trace_of(problem.H_space, problem.walls.tangential_B, time))
+                       : is_projected ? own
+                                      : nearest_one_form(problem.complex, B);
   return {u,
           B,
-          nearest_H ? free_H : H,
-          nearest_H ? free_H : H,
+          H,
+          H,
           setup.flow_is_given ? curl_of_given_flow(problem, u) : vorticity_of(problem, u, time),
-          current_of(problem, B, H, time),
+          current_of(problem, B, nearest_H ? own : H, time),
           Cochain<1>(problem.E_space),
           Cochain<3>(problem.complex.forms<3>())};
 }

@@ -20,8 +20,8 @@ namespace functions {
 /// result is scaled by the cell's volume over det J, which is 1 in a parallelepiped. With a trial form in `a`
 /// it may stand in such a product with a test form of its degree, and in no other. Collective.
 template <class A, class = detail::IfForms<A>>
-Form<detail::degree_of<A>> modal_filter(const A& a, std::vector<Vector> rates) {
-  return Form<detail::degree_of<A>>(detail::modal_filter(detail::expression_of(a), std::move(rates)));
+Form<detail::degree_of<A>> modal_filter(const A& a, const std::vector<Vector>& rates) {
+  return Form<detail::degree_of<A>>(detail::modal_filter(detail::expression_of(a), rates));
 }
 
 }  // namespace functions

@@ -42,10 +42,11 @@ class Trial : public Form<k> {
 
   const std::shared_ptr<const detail::Variable>& variable() const { return variable_; }
 
- private:
+ protected:
   explicit Trial(std::shared_ptr<const detail::Variable> variable)
       : Form<k>(detail::trial_leaf(variable)), variable_(std::move(variable)) {}
 
+ private:
   std::shared_ptr<const detail::Variable> variable_;
 };
 

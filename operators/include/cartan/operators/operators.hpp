@@ -11,6 +11,7 @@
 #include <cartan/operators/geometry.hpp>
 #include <cartan/operators/integral.hpp>
 #include <cartan/operators/materials.hpp>
+#include <cartan/operators/real.hpp>
 #include <cartan/operators/solve/newton.hpp>
 #include <cartan/operators/solve/solver.hpp>
 #include <cartan/runtime/error.hpp>

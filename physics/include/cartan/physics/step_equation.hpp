@@ -72,6 +72,7 @@ class StepEquation {
   }
 
   Integral whole() const;
+  const Integral& without_faces() const { return without_faces_; }
   const Integral& regularization() const { return regularization_; }
   const Integral& terms(Work work) const { return terms_.at(static_cast<std::size_t>(work)); }
   /// For Solver::solve_nonlinear.

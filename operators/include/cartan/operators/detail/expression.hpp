@@ -16,6 +16,7 @@ namespace cartan::detail {
 /// An unknown, and the test form that goes with it. Its address is its identity.
 struct Variable {
   AnySpace space;
+  bool is_number = false;  ///< Whether it is the same everywhere; see Real.
 };
 
 /// A mask is a scaling by 0 or 1 in which 0 times anything, NaN too, is 0.

@@ -5,6 +5,7 @@
 #include <complex>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -55,9 +56,11 @@ class TimeDerivative {
     return Form<detail::degree_of<A>>(of(detail::expression_of(a)));
   }
 
-  /// The pencil of small disturbances of a state at rest: M = dF/d(du/dt) and A = -dF/du. Collective.
+  /// The pencil of small disturbances of a state at rest: M = dF/d(du/dt) and A = -dF/du. The
+  /// preconditioners follow the equation `near`, if there is one; see Solver::set_matrix. Collective.
   Pencil pencil_at(const Integral& equation, std::vector<TrialValue> state,
-                   const SolverOptions& options = {Method::automatic, 1e-10}) const;
+                   const SolverOptions& options = {Method::automatic, 1e-10},
+                   const std::optional<Integral>& near = {}) const;
 
  private:
   detail::Expression of(const detail::Expression& a) const;
@@ -112,6 +115,10 @@ struct ModeOptions {
   double tolerance = 1e-8;
   /// The search gives up after about this many shifted solves.
   int max_solves = 20000;
+  /// If it is positive, every solve has this shift. That takes many more solves, but each is as easy as a
+  /// time step of 1 / real_shift, and needs no factors. It suits modes near the right edge of the spectrum,
+  /// in 3D.
+  double real_shift = 0;
 };
 
 /// The search ended before it was sure of all the modes.

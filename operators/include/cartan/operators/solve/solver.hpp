@@ -8,6 +8,7 @@
 
 #include <cartan/operators/integral.hpp>
 #include <cartan/operators/linearization.hpp>
+#include <cartan/operators/real.hpp>
 #include <cartan/operators/solve/options.hpp>
 
 namespace cartan {
@@ -89,6 +90,9 @@ class Solution {
     return Cochain<k>(find(*unknown.variable()));
   }
 
+  /// Collective.
+  double operator[](const Real& unknown) const;
+
   /// Those of all the unknowns.
   const std::vector<TrialValue>& values() const { return values_; }
 
@@ -150,6 +154,8 @@ class Solver {
 
   /// For many right-hand sides with one matrix: takes the matrix of `equation`, until the next solve().
   void set_matrix(const Integral& equation);
+  /// The same, with preconditioners that are made from a matrix near it, such as one without interior faces.
+  void set_matrix(const Integral& equation, const Integral& near);
   /// The x with A x = b. Both are laid out as for LinearEquation, and x is zero where a space has zero trace.
   /// Nothing is predicted. Throws Error if the solve fails. Collective.
   std::vector<double> apply_inverse(const std::vector<double>& b);

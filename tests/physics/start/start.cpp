@@ -6,8 +6,8 @@
 #include <cartan/forms/norms.hpp>
 #include <cartan/operators/operators.hpp>
 
-#include "runs.hpp"
-#include "solutions.hpp"
+#include "physics/runs.hpp"
+#include "physics/solutions.hpp"
 #include "support/meshes.hpp"
 
 namespace cartan::test {
@@ -115,24 +115,7 @@ BOOST_AUTO_TEST_CASE(a_restart_has_the_bits_of_the_run_that_saved_it) {
     HallMhdSetup setup = with_every_condition(dissipative_fluid(scheme), complex.mesh());
     setup.damped_steps = 3;
     setup.solver.tolerance = tolerance;
-    HallMhd unbroken(complex, setup);
-    HallMhd restarted(complex, setup);
-    Leapfrog first = leapfrog_of(unbroken, 0.005);
-    Leapfrog second = leapfrog_of(restarted, 0.005);
-    unbroken.initialize();
-    first.run_to(2);
-
-    const State saved = unbroken.state();
-    const State loaded = restarted.state();
-    for (std::size_t i = 0; i < saved.size(); ++i) *loaded[i].cochain = *saved[i].cochain;
-    for (HallMhd* model : {&unbroken, &restarted}) model->resume(2, first.time());
-    second.resume(2);
-    first.run_to(5);
-    second.run_to(5);
-    for (std::size_t i = 0; i < saved.size(); ++i) {
-      loaded[i].cochain->combine(1, -1, *saved[i].cochain);
-      BOOST_TEST(loaded[i].cochain->max_abs() == 0, saved[i].name << " differs");
-    }
+    check_restart(complex, setup);
   }
 }
 

@@ -7,8 +7,8 @@
 #include <cartan/forms/probes.hpp>
 #include <cartan/mesh/box.hpp>
 
-#include "runs.hpp"
-#include "solutions.hpp"
+#include "physics/runs.hpp"
+#include "physics/solutions.hpp"
 
 namespace cartan::test {
 namespace {
@@ -84,7 +84,7 @@ BOOST_AUTO_TEST_CASE(an_ambient_pressure_leaves_a_slow_flow_in_a_micro_channel_a
 
 BOOST_AUTO_TEST_CASE(a_fluid_rests_under_gravity_with_its_energy_law_at_round_off) {
   const DeRham complex(box_mesh({{3, 3, 3}, {0, 0, 0}, {1, 1, 1}, 0.05}), 2);
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     BOOST_TEST_INFO_SCOPE(scheme);
     HallMhdSetup setup = fluid_of(scheme, 0.01);
     setup.force = Vector{0, -9.81, 0};
@@ -105,7 +105,7 @@ BOOST_AUTO_TEST_CASE(an_inviscid_vortex_slides_along_its_walls_at_full_order) {
   const VectorField vortex = [](const Vector& x) {
     return Vector{std::sin(pi * x[0]) * std::cos(pi * x[1]), -std::cos(pi * x[0]) * std::sin(pi * x[1]), 0};
   };
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     const auto error_on = [&](int cells) {
       const DeRham complex(box_mesh({{cells, cells, 1}, {0, 0, 0}, {1, 0.75, 1}}, invariant_along("z")), 3);
       HallMhdSetup setup = fluid_of(scheme, 0);

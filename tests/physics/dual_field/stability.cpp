@@ -7,8 +7,8 @@
 #include <cartan/forms/norms.hpp>
 #include <cartan/mesh/box.hpp>
 
-#include "runs.hpp"
-#include "solutions.hpp"
+#include "physics/runs.hpp"
+#include "physics/solutions.hpp"
 
 namespace cartan::test {
 namespace {

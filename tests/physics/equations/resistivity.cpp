@@ -7,8 +7,8 @@
 #include <cartan/mesh/box.hpp>
 #include <cartan/mesh/exodus.hpp>
 
-#include "runs.hpp"
-#include "solutions.hpp"
+#include "physics/runs.hpp"
+#include "physics/solutions.hpp"
 #include "support/exodus_files.hpp"
 
 namespace cartan::test {
@@ -55,7 +55,7 @@ BOOST_AUTO_TEST_CASE(a_resistivity_that_varies_in_space_and_time_keeps_the_order
   const auto resistivity = [](const Vector& x, double t) {
     return 0.3 * std::exp(x[0] - 2 * x[1] * x[2]) + 5 * t;
   };
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     const auto errors_on = [&](int cells) {
       const DeRham complex(box_mesh({{cells, cells, cells}}), 2);
       HallMhdSetup fluid = dissipative_fluid(scheme);
@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(a_jump_between_blocks_gives_the_exact_steady_field) {
     const double current = 2 / (1 + 1 / jump);
     return Vector{x[2] < 0.5 ? current * x[2] : 1 + current / jump * (x[2] - 1), 0, 0};
   };
-  for (const HallMhdScheme scheme : both_schemes) {
+  for (const HallMhdScheme scheme : all_schemes) {
     HallMhdSetup setup;
     setup.scheme = scheme;
     setup.viscosity = 1;

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "runs.hpp"
-#include "solutions.hpp"
+#include "physics/runs.hpp"
+#include "physics/solutions.hpp"
 #include "support/meshes.hpp"
 
 namespace cartan::test {

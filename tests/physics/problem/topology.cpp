@@ -9,8 +9,8 @@
 #include <cartan/mesh/exodus.hpp>
 #include <cartan/operators/operators.hpp>
 
-#include "runs.hpp"
-#include "solutions.hpp"
+#include "physics/runs.hpp"
+#include "physics/solutions.hpp"
 #include "support/exodus_files.hpp"
 
 namespace cartan::test {
